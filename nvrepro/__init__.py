@@ -1,0 +1,1 @@
+"""Photon counts of nitrogen-vacancy centres, turned into estimates with error bars."""

@@ -1,0 +1,1 @@
+"""The `nvrepro` command."""

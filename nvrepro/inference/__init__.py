@@ -1,0 +1,1 @@
+"""Samplers and fits that turn a likelihood into estimates with error bars."""

@@ -1,0 +1,1 @@
+"""One module per symbolic derivation, each with a `derive` function."""

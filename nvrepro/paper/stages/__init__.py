@@ -1,0 +1,1 @@
+"""One module per computed result, each with a `compute` function."""

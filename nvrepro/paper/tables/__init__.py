@@ -1,0 +1,1 @@
+"""One module per CSV table, each with a `rows` function."""

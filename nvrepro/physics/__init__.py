@@ -1,0 +1,1 @@
+"""The NV centre itself: optical cycle, photon statistics, drift and spin dynamics."""

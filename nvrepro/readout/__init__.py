@@ -1,0 +1,1 @@
+"""The three-Poisson readout model: estimators, priors, Fisher information, bias and risk."""
