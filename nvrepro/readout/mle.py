@@ -1,0 +1,58 @@
+"""Maximum-likelihood estimates of p from a bright count x, a dark count y and a signal z.
+
+The counts are independent Poisson variables with means α, β and γ = pα + (1−p)β. Left free,
+each mean is best estimated by its own count, which gives the familiar ratio. The physical
+range 0 ≤ p ≤ 1 is the ordering β ≤ γ ≤ α, and under an ordering the likelihood is greatest
+when counts that are out of order are replaced by their average.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nvrepro.arrays import FloatArray
+from nvrepro.readout.checks import counts
+
+
+def ratio_estimate(
+    bright: ArrayLike, dark: ArrayLike, signal: ArrayLike, *, epsilon: float = 0.0
+) -> FloatArray:
+    """(z − y)/(x − y + ε), which may fall outside [0, 1]. NaN where the denominator is zero."""
+    x, y, z = counts(bright, dark, signal)
+    return _quotient(z - y, x - y + epsilon)
+
+
+def constrained_means(
+    bright: ArrayLike, dark: ArrayLike, signal: ArrayLike
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The most likely (α, β, γ) with β ≤ γ ≤ α."""
+    x, y, z = counts(bright, dark, signal)
+    pooled = (x + y + z) / 3
+    alpha = np.maximum(np.maximum(x, (x + z) / 2), pooled)
+    beta = np.minimum(np.minimum(y, (y + z) / 2), pooled)
+    return alpha, beta, np.clip(z, beta, alpha)
+
+
+def constrained_estimate(bright: ArrayLike, dark: ArrayLike, signal: ArrayLike) -> FloatArray:
+    """The most likely p in [0, 1], given that the bright mean is at least the dark one.
+
+    For x > y this is the ratio clipped to [0, 1]. It is NaN where the best fit has α = β,
+    since every p is then equally likely.
+    """
+    alpha, beta, gamma = constrained_means(bright, dark, signal)
+    return _quotient(gamma - beta, alpha - beta)
+
+
+def bias_corrected_estimate(
+    bright: ArrayLike, dark: ArrayLike, signal: ArrayLike, *, epsilon: float = 0.0
+) -> FloatArray:
+    """The ratio less an estimate of its leading bias. NaN where the denominator is zero.
+
+    [z(d² − x − y) − y(d² − 2x)] / (d³ + ε), with d = x − y.
+    """
+    x, y, z = counts(bright, dark, signal)
+    d = x - y
+    return _quotient((z - y) * (d**2 - x - y) + y * d, d**3 + epsilon)
+
+
+def _quotient(numerator: FloatArray, denominator: FloatArray) -> FloatArray:
+    return numerator / np.where(denominator == 0, np.nan, denominator)
