@@ -1,0 +1,103 @@
+"""Mean and variance of the photon counts in one readout window (Sections III and IV of the paper).
+
+Tag every radiative decay with a factor z. The generating function of the number of photons is then
+1ᵀ·exp(t(R + (z − 1)J))·p(0), where J holds the radiative rates. Its Taylor coefficients at z = 1,
+the factorial moments, are blocks of one larger matrix exponential, so no integral is discretised.
+
+The count is not Poisson (erratum S2): a centre that has just emitted must be excited again, and
+one in the singlet is silent for long. Loss hides both effects.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import expm
+
+from nvrepro.arrays import FloatArray
+from nvrepro.physics.checks import require_fraction, require_non_negative, require_positive
+from nvrepro.physics.optics import (
+    E0,
+    E1,
+    G0,
+    G1,
+    LEVELS,
+    OpticalModel,
+    ground_state,
+    purity,
+    rate_matrix,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Detector:
+    """The share η of emitted photons that is counted, and the background Γ in counts per µs."""
+
+    efficiency: float
+    dark_rate: float
+
+    def __post_init__(self) -> None:
+        require_positive(efficiency=self.efficiency)
+        require_fraction(efficiency=self.efficiency)
+        require_non_negative(dark_rate=self.dark_rate)
+
+
+#: Counts exactly the emitted photons.
+IDEAL = Detector(efficiency=1.0, dark_rate=0.0)
+
+
+def mean_counts(
+    model: OpticalModel, detector: Detector, windows: ArrayLike, *, p: float
+) -> FloatArray:
+    """Γ·Δt + η·μ: mean counts per shot from a ground state that has spin 0 with probability p."""
+    t = np.asarray(windows, dtype=float)
+    emitted = _taylor_coefficients(model, t, p, order=1)[..., 1]
+    return detector.dark_rate * t + detector.efficiency * emitted
+
+
+def reference_counts(
+    model: OpticalModel, detector: Detector, windows: ArrayLike, *, pumped: bool = False
+) -> tuple[FloatArray, FloatArray]:
+    """The bright and dark references per shot, α and β.
+
+    They are those of pure spin states, or, if `pumped`, of the pseudo-pure states that the same
+    laser prepares.
+    """
+    q = purity(model) if pumped else 1.0
+    return (
+        mean_counts(model, detector, windows, p=(1 + 2 * q) / 3),
+        mean_counts(model, detector, windows, p=(1 - q) / 3),
+    )
+
+
+def fano_factor(
+    model: OpticalModel, detector: Detector, windows: ArrayLike, *, p: float
+) -> FloatArray:
+    """Variance over mean of the counts, which the Poisson model takes to be 1.
+
+    It is 1 + η²μ(F − 1)/(ημ + ΓΔt), with μ and F those of the emitted photons. Summing
+    independent shots leaves it unchanged.
+    """
+    t = np.asarray(windows, dtype=float)
+    require_positive(windows=t, k=model.k)
+    coefficients = _taylor_coefficients(model, t, p, order=2)
+    emitted, pairs = coefficients[..., 1], 2 * coefficients[..., 2]
+    mean = detector.dark_rate * t + detector.efficiency * emitted
+    return 1 + detector.efficiency**2 * (pairs - emitted**2) / mean
+
+
+def emission_matrix(model: OpticalModel) -> FloatArray:
+    """J, the part of R that sends out a photon. As in the paper, spin flips send out none."""
+    emission = np.zeros((len(LEVELS), len(LEVELS)))
+    emission[G0, E0] = emission[G1, E1] = model.gamma_eg
+    return emission
+
+
+def _taylor_coefficients(model: OpticalModel, t: FloatArray, p: float, order: int) -> FloatArray:
+    """E[n choose j] for j = 0 … order, along a new last axis."""
+    require_non_negative(windows=t)
+    size, blocks = len(LEVELS), order + 1
+    generator = np.kron(np.eye(blocks), rate_matrix(model))
+    generator += np.kron(np.eye(blocks, k=-1), emission_matrix(model))
+    state = expm(t[..., None, None] * generator)[..., :size] @ ground_state(p)
+    return state.reshape(*t.shape, blocks, size).sum(axis=-1)
