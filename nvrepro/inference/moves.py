@@ -1,0 +1,90 @@
+"""Metropolis moves of a whole population on prior × likelihood^temperature.
+
+A differential-evolution proposal adds a multiple of the difference of two other particles, so it
+takes the scale and the correlations of the target from the population. A small multiple explores
+within a mode; a multiple of one carries a particle from one mode to another. Each half of the
+population moves with differences drawn from the other half, which keeps detailed balance exact.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from nvrepro.arrays import FloatArray, IntArray
+from nvrepro.errors import InputError
+from nvrepro.inference.prior import Prior
+
+LogLikelihood = Callable[[FloatArray], FloatArray]
+
+_JUMP_SHARE = 0.1
+_TARGET_ACCEPTANCE = 0.3
+
+
+@dataclass
+class Population:
+    """Particles with their log prior and log-likelihood. Moves change it in place."""
+
+    x: FloatArray
+    log_prior: FloatArray
+    log_likelihood: FloatArray
+
+    def select(self, rows: IntArray) -> "Population":
+        return Population(self.x[rows], self.log_prior[rows], self.log_likelihood[rows])
+
+
+class Mover:
+    """Makes the moves, tunes their length and counts the likelihood's evaluations."""
+
+    def __init__(self, log_likelihood: LogLikelihood, prior: Prior, rng: np.random.Generator):
+        self._log_likelihood, self._prior, self._rng = log_likelihood, prior, rng
+        self._longest = 2.38 / np.sqrt(2 * len(prior.names))
+        self._scale = self._longest
+        self.evaluations = 0
+
+    def evaluate(self, x: FloatArray) -> Population:
+        """Score `x`. The likelihood sees only rows that the prior allows; NaN counts as zero."""
+        log_prior = self._prior.log_density(x)
+        allowed = np.flatnonzero(log_prior > -np.inf)
+        log_likelihood = np.full(len(x), -np.inf)
+        if allowed.size:
+            values = np.asarray(self._log_likelihood(x.take(allowed, axis=0)), dtype=np.float64)
+            if values.shape != allowed.shape:
+                raise InputError(
+                    f"The log-likelihood must give one value for each of the {allowed.size} rows "
+                    f"of parameters, but gave shape {values.shape}."
+                )
+            log_likelihood[allowed] = np.where(values < np.inf, values, -np.inf)
+            self.evaluations += allowed.size
+        return Population(x, log_prior, log_likelihood)
+
+    def sweep(self, population: Population, temperature: float) -> float:
+        """Offer every particle one move, and return the share that took it."""
+        n = len(population.x)
+        order = self._rng.permutation(n)
+        halves = order[: n // 2], order[n // 2 :]
+        taken = self._move(population, temperature, *halves)
+        taken += self._move(population, temperature, *halves[::-1])
+        return taken / n
+
+    def tune(self, acceptance: float) -> None:
+        """Shorten the moves if few were taken, and lengthen them if many were."""
+        factor = np.exp(2 * (acceptance - _TARGET_ACCEPTANCE))
+        self._scale = float(np.clip(self._scale * factor, 0.05 * self._longest, self._longest))
+
+    def _move(self, now: Population, temperature: float, rows: IntArray, others: IntArray) -> int:
+        rng, n = self._rng, len(rows)
+        first = rng.integers(len(others), size=n)
+        second = (first + rng.integers(1, len(others), size=n)) % len(others)
+        difference = now.x.take(others[first], axis=0) - now.x.take(others[second], axis=0)
+        length = self._scale * np.exp(rng.uniform(-0.7, 0.7, n))
+        length[rng.random(n) < _JUMP_SHARE] = 1.0
+        new = self.evaluate(now.x.take(rows, axis=0) + length[:, None] * difference)
+        gain = temperature * (new.log_likelihood - now.log_likelihood[rows])
+        gain += new.log_prior - now.log_prior[rows]
+        taken = np.flatnonzero(gain > -rng.standard_exponential(n))
+        rows = rows[taken]
+        now.x[rows] = new.x.take(taken, axis=0)
+        now.log_prior[rows] = new.log_prior[taken]
+        now.log_likelihood[rows] = new.log_likelihood[taken]
+        return len(taken)

@@ -1,0 +1,90 @@
+"""The paper's Hamiltonian-learning problem: its data, its prior and its likelihood."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from nvrepro.arrays import FloatArray, IntArray
+from nvrepro.inference.curves import Curves
+from nvrepro.inference.marginal import reference_posterior, signal_log_likelihood, signal_moments
+from nvrepro.inference.moves import LogLikelihood
+from nvrepro.inference.prior import BoxPrior
+from nvrepro.physics.spin1 import PARAMETERS, Sweep
+from nvrepro.readout.gamma import Gamma
+
+#: The paper's uniform prior in MHz, the default outside the workflow.
+PAPER_BOUNDS = {
+    "omega_e": (0.0, 10.0),
+    "delta": (-5.0, 5.0),
+    "rabi": (0.0, 10.0),
+    "hyperfine": (1.5, 3.5),
+    "dephasing": (0.01, 1.0),
+}
+
+# Probabilities are made this many at a time, so that they stay in the processor's cache.
+_CHUNK = 80_000
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Counts at the points of `sweep`, Rabi first.
+
+    The references of the two sweeps get separate priors, `widening` times as wide as their counts.
+    """
+
+    sweep: Sweep
+    bright: IntArray
+    dark: IntArray
+    signal: IntArray
+    widening: float = 4.0
+
+    @cached_property
+    def references(self) -> tuple[Gamma, Gamma]:
+        """Each point's bright and dark reference, given its reference counts."""
+
+        def posterior(counts: IntArray) -> Gamma:
+            sweeps = np.split(counts, [self.sweep.rabi_times.size])
+            parts = [reference_posterior(part, self.widening) for part in sweeps if part.size]
+            return Gamma(np.hstack([g.shape for g in parts]), np.hstack([g.rate for g in parts]))
+
+        return posterior(self.bright), posterior(self.dark)
+
+    def point_log_likelihood(self, p: FloatArray) -> FloatArray:
+        """Log probability of each signal count, for survival probabilities `p`."""
+        return signal_log_likelihood(p, self.signal, *self.references)
+
+    def residuals(self, p: FloatArray) -> FloatArray:
+        """Signal less its expectation, in standard deviations."""
+        mean, variance = signal_moments(p, *self.references)
+        return (self.signal - mean) / np.sqrt(variance)
+
+    def log_likelihood(self) -> LogLikelihood:
+        """The fast log-likelihood of rows of the five parameters."""
+        return compose(self.sweep, Curves.interpolate(self.point_log_likelihood))
+
+
+def compose(model: Callable[[FloatArray], FloatArray], curves: Curves) -> LogLikelihood:
+    """Log-likelihood of a model that maps rows of parameters to rows of probabilities."""
+    rows = 8 * (1 + _CHUNK // (8 * curves.coefficients.shape[1]))
+
+    def log_likelihood(x: FloatArray) -> FloatArray:
+        return np.concatenate(
+            [curves.total(model(x[i : i + rows])) for i in range(0, len(x), rows)]
+        )
+
+    return log_likelihood
+
+
+def folded_prior(bounds: Mapping[str, Sequence[float]]) -> BoxPrior:
+    """The prior with |δΔ| in place of δΔ where its range is symmetric.
+
+    The likelihood is even in δΔ (erratum Q2), so this loses nothing and removes a mirror mode.
+    Parameters beyond the model's five follow them.
+    """
+    names = [*PARAMETERS, *(name for name in bounds if name not in PARAMETERS)]
+    box = {name: (bounds[name][0], bounds[name][1]) for name in names}
+    if box["delta"][0] == -box["delta"][1]:
+        box["delta"] = (0.0, box["delta"][1])
+    return BoxPrior(box)
