@@ -61,21 +61,17 @@ class Curves:
 
 @njit(cache=True, fastmath={"contract", "reassoc"})
 def _total(coefficients: FloatArray, p: FloatArray, scale: float, shift: float) -> FloatArray:
-    out, partial = np.empty(len(p)), np.zeros(p.shape[1])
+    out, partial = np.empty(len(p)), np.empty(p.shape[1])
     for i in range(len(p)):
         row, total = p[i], 0.0
+        partial[:] = 0.0
         # Horner's rule, four powers at a time, with the points innermost for SIMD.
         for k in range(0, len(coefficients), 4):
-            a, b, c, d = (
-                coefficients[k],
-                coefficients[k + 1],
-                coefficients[k + 2],
-                coefficients[k + 3],
-            )
-            keep, total = float(k > 0), 0.0
+            c, total = coefficients[k : k + 4], 0.0
             for j in range(row.size):
                 x = scale * row[j] + shift
-                partial[j] = (((keep * partial[j] * x + a[j]) * x + b[j]) * x + c[j]) * x + d[j]
-                total += partial[j]
+                value = (((partial[j] * x + c[0, j]) * x + c[1, j]) * x + c[2, j]) * x + c[3, j]
+                partial[j] = value
+                total += value
         out[i] = total
     return out
