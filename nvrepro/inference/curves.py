@@ -37,7 +37,7 @@ class Curves:
         """Match, to `tolerance`, a function that maps a column of k values of p to (k, points)."""
 
         def values(x: FloatArray) -> FloatArray:
-            return log_likelihood((low + (high - low) * (x[:, None] + 1) / 2))
+            return log_likelihood(low + (high - low) * (x[:, None] + 1) / 2)
 
         for degree in _DEGREES:
             nodes = np.cos(np.pi * (np.arange(degree + 1) + 0.5) / (degree + 1))

@@ -36,7 +36,9 @@ class Population:
 class Mover:
     """Makes the moves, tunes their length and counts the likelihood's evaluations."""
 
-    def __init__(self, log_likelihood: LogLikelihood, prior: Prior, rng: np.random.Generator):
+    def __init__(
+        self, log_likelihood: LogLikelihood, prior: Prior, rng: np.random.Generator
+    ) -> None:
         self._log_likelihood, self._prior, self._rng = log_likelihood, prior, rng
         self._longest = 2.38 / np.sqrt(2 * len(prior.names))
         self._scale = self._longest

@@ -1,0 +1,27 @@
+title: nvrepro
+author: the nvrepro project
+copyright: "2026"
+only_build_toc_files: false
+exclude_patterns: [_build, _extra]
+execute:
+  execute_notebooks: "off"
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+html:
+  use_multitoc_numbering: false
+launch_buttons:
+  colab_url: ""
+  binderhub_url: ""
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline]
+  recursive_update: true
+  config:
+    numfig: false
+    myst_heading_anchors: 3
+    html_extra_path: [_extra]
+    html_copy_source: false
+    # Summaries are fetched, which a browser forbids on a page opened from disk.
+    html_show_search_summary: false
+    html_theme_options:
+      use_download_button: false
+      announcement: "<< ([] if measured else ['Simulated data: the experimental results here are not those of the paper.']) | join >><< ' Quick run: small samples.' if config.quick else '' >>"

@@ -1,0 +1,1 @@
+"""The programs that Snakemake runs, one for each kind of product."""

@@ -1,0 +1,37 @@
+"""Save what a figure's `draw` returns as PNG, PDF and SVG, with the numbers it plots."""
+
+from typing import Any
+
+import matplotlib as mpl
+
+from nvrepro.io.atomic import atomic_path
+from nvrepro.paper.csv_files import write_rows
+from nvrepro.paper.jobs.runner import Job, run
+from nvrepro.paper.plotted import plotted_numbers
+from nvrepro.style import VERMILION, house_style
+
+# Without dates, the same figure gives the same bytes.
+_METADATA: dict[str, Any] = {".png": {}, ".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+
+
+def work(job: Job) -> None:
+    mpl.use("agg")
+    *pictures, numbers = job.outputs
+    with house_style():
+        figure = job.call("draw")
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")
+        box = figure.bbox_inches.frozen()
+        if job.notice:
+            style = {"color": VERMILION, "weight": "bold", "ha": "center", "va": "bottom"}
+            figure.text(0.5, 1 + 0.02 / box.height, job.notice, **style)
+            box = box.from_extents(0, 0, box.width, box.height + 0.22)
+        for path in pictures:
+            with atomic_path(path) as scratch:
+                options = {"bbox_inches": box} if job.notice else {}
+                figure.savefig(scratch, metadata=_METADATA[path.suffix], **options)
+    write_rows(numbers, plotted_numbers(figure))
+
+
+if __name__ == "__main__":
+    run(work)

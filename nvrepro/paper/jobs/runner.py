@@ -1,0 +1,84 @@
+"""What every job shares: its description, its log, and how it fails.
+
+Snakemake runs `python -m nvrepro.paper.jobs.KIND DESCRIPTION LOG OUTPUT...`. All that the job
+prints goes to the log, whose last line is its time and memory. Only errors and caveats reach the
+console, so a failure's cause comes before Snakemake's own report.
+"""
+
+import importlib
+import json
+import os
+import resource
+import sys
+import time
+import traceback
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nvrepro.errors import InputError
+from nvrepro.paper import store
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run of one module. `inputs` maps a name to a path, or to the paths of a family."""
+
+    name: str
+    module: str
+    arguments: dict[str, Any]
+    inputs: dict[str, Any]
+    outputs: list[Path]
+    seed: int | None = None
+    notice: str = ""
+
+    def call(self, function: str) -> Any:
+        """Call a function of the module with its config, its inputs and, if seeded, `rng`."""
+        inputs = {name: _load(paths) for name, paths in self.inputs.items()}
+        if self.seed is not None:
+            # Each job has its own stream, so neither order nor cores can change a number.
+            inputs["rng"] = np.random.default_rng([self.seed, zlib.crc32(self.name.encode())])
+        return getattr(importlib.import_module(self.module), function)(**self.arguments, **inputs)
+
+
+def _load(paths: str | Mapping[str, str]) -> dict[str, Any]:
+    if isinstance(paths, str):
+        return store.load(paths)
+    return {key: store.load(path) for key, path in paths.items()}
+
+
+def run(work: Callable[[Job], list[str] | None]) -> None:
+    """Do the job on the command line. `work` may return warnings for the console."""
+    description, log, *outputs = sys.argv[1:]
+    job = Job(**json.loads(description), outputs=[Path(output) for output in outputs])
+    start = time.perf_counter()
+    with os.fdopen(os.dup(2), "w") as console, Path(log).open("w") as file:
+        os.dup2(file.fileno(), 1)
+        os.dup2(file.fileno(), 2)
+        try:
+            warnings = work(job) or []
+        except Exception as error:
+            expected = isinstance(error, InputError)
+            if not expected:
+                traceback.print_exc()
+            cause = str(error) if expected else f"{type(error).__name__}: {error} (see {log})"
+            for stream in (sys.stderr, console):
+                print(f"Error in {job.name}: {cause}", file=stream)
+            sys.exit(1)
+        for warning in warnings:
+            for stream in (sys.stderr, console):
+                print(f"Warning from {job.name}: {warning}", file=stream)
+    print(json.dumps({"wall_s": time.perf_counter() - start, **_usage()}))
+
+
+def _usage() -> dict[str, float]:
+    usage = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
+    return {
+        "cpu_s": sum(u.ru_utime + u.ru_stime for u in usage),
+        "memory_mb": max(u.ru_maxrss for u in usage) / per_megabyte,
+    }

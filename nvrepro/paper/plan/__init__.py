@@ -1,0 +1,1 @@
+"""What the Snakefile needs to plan a build. Nothing here imports NumPy."""

@@ -1,0 +1,143 @@
+"""The things a build makes, each from one module, some config values and other products."""
+
+import json
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from nvrepro.paper.plan.settings import lookup
+from nvrepro.paper.plan.sources import source_files
+
+# For each kind: the package of its modules, the job that runs them, and its rules' prefix.
+_KINDS = {
+    "stage": ("stages", "compute", ""),
+    "derivation": ("derivations", "derive", "derive_"),
+    "figure": ("figures", "draw", "fig_"),
+    "table": ("tables", "tabulate", "table_"),
+    "claims": ("claims", "check", "claims_"),
+}
+
+
+@dataclass(frozen=True)
+class Product:
+    """One rule. With `over=(argument, values)` it is a family, with a job for each value."""
+
+    kind: str
+    name: str
+    config: Sequence[str] = ()
+    needs: Sequence[str] = ()
+    seeded: bool = False
+    over: tuple[str, Sequence[Any]] | None = None
+    #: Arguments that are found only once the product is known to be wanted.
+    late: Callable[[], dict[str, Any]] = dict
+    minutes: int = 5
+
+    @property
+    def rule(self) -> str:
+        numbered = re.match(r"fig\d\d", self.name)
+        return numbered[0] if numbered else _KINDS[self.kind][2] + self.name
+
+    @property
+    def module(self) -> str:
+        return f"nvrepro.paper.{_KINDS[self.kind][0]}.{self.name}"
+
+    @property
+    def job(self) -> str:
+        return f"nvrepro.paper.jobs.{_KINDS[self.kind][1]}"
+
+    @property
+    def members(self) -> list[str]:
+        return [str(value) for value in self.over[1]] if self.over else []
+
+    def outputs(self, member: str = "{member}") -> list[str]:
+        name = f"{self.name}/{member}" if self.over else self.name
+        paths = {
+            "stage": [f"computed/{name}.npz"],
+            "derivation": [f"computed/{name}.npz", f"derivations/{name}.tex"],
+            "figure": [f"figures/{name}.{kind}" for kind in ("png", "pdf", "svg")]
+            + [f"plotted/{name}.csv"],
+            "table": ["scorecard.csv" if name == "scorecard" else f"tables/{name}.csv"],
+            "claims": [f"claims/{name}.npz"],
+        }
+        return [f"results/{path}" for path in paths[self.kind]]
+
+    def log(self, member: str = "{member}") -> str:
+        return f"results/logs/{self.rule}{f'/{member}' if self.over else ''}.log"
+
+    def files(self) -> list[str]:
+        return [path for member in self.members or [""] for path in self.outputs(member)]
+
+    def stored(self) -> str | dict[str, str]:
+        """Where a job that needs this product finds it."""
+        if self.over:
+            return {member: self.outputs(member)[0] for member in self.members}
+        return self.outputs()[0]
+
+
+@dataclass
+class Plan:
+    """All products, under the names by which they are needed."""
+
+    config: Mapping[str, Any]
+    simulated: Callable[[], bool]
+    products: dict[str, Product] = field(default_factory=dict)
+
+    def add(self, product: Product) -> None:
+        key = product.name if product.kind in ("stage", "derivation") else product.rule
+        if key in self.products:
+            raise ValueError(f"Two products are called {key}.")
+        self.products[key] = product
+
+    def files(self, *kinds: str) -> list[str]:
+        return [path for p in self.products.values() if p.kind in kinds for path in p.files()]
+
+    def lineage(self, product: Product) -> list[Product]:
+        """The product and all that it is made from, sources first."""
+        earlier = [p for need in product.needs for p in self.lineage(self.products[need])]
+        return list({p.rule: p for p in [*earlier, product]}.values())
+
+    def inputs(self, product: Product) -> list[str]:
+        needed = [self.products[need] for need in product.needs]
+        stored = [p.outputs(member)[0] for p in needed for member in p.members or [""]]
+        return stored + source_files(product.job, product.module)
+
+    def description(self, product: Product, member: str | None) -> str:
+        """All that the job is told. Snakemake reruns it when this text changes."""
+        arguments = {key.split(".")[-1]: lookup(self.config, key) for key in product.config}
+        if product.over and member is not None:
+            arguments[product.over[0]] = product.over[1][product.members.index(member)]
+        job = {
+            "name": product.rule if member is None else f"{product.rule}/{member}",
+            "module": product.module,
+            "arguments": arguments | product.late(),
+            "inputs": {need: self.products[need].stored() for need in product.needs},
+            "seed": self.config["seed"] if product.seeded else None,
+            "notice": self.notice(product) if product.kind == "figure" else "",
+        }
+        return json.dumps(job)
+
+    def notice(self, product: Product) -> str:
+        """What a figure must say about itself."""
+        notes = []
+        if any(p.name == "counts" for p in self.lineage(product)) and self.simulated():
+            notes.append("SIMULATED DATA: not the paper's result")
+        if self.config["quick"]:
+            notes.append("QUICK RUN: small samples")
+        return "   |   ".join(notes)
+
+    def graph(self) -> dict[str, Any]:
+        """Each rule's place in the build, for provenance.json and the book."""
+        return {
+            p.rule: {
+                "kind": p.kind,
+                "name": p.name,
+                "module": p.module,
+                "needs": [self.products[need].rule for need in p.needs],
+                "lineage": [earlier.rule for earlier in self.lineage(p)],
+                "config": [*p.config, *(["seed"] if p.seeded else [])],
+                "stored": p.stored(),
+                "logs": [p.log(member) for member in p.members or [""]],
+            }
+            for p in self.products.values()
+        }

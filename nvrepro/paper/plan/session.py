@@ -1,0 +1,44 @@
+"""The state that a build holds while it runs: its lock and its jobs' environment."""
+
+import fcntl
+import hashlib
+import os
+from pathlib import Path
+from typing import IO
+
+from platformdirs import user_cache_path
+
+from nvrepro.errors import InputError
+
+_PACKAGE = Path(__file__).resolve().parents[2]
+_held: list[IO[str]] = []
+
+
+def lock(folder: Path) -> None:
+    """Claim `folder` until this process ends, however it ends."""
+    path = folder / ".snakemake" / "build.lock"
+    path.parent.mkdir(exist_ok=True)
+    file = path.open("a")
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        file.close()
+        raise InputError(
+            f"Another build is running in {folder.resolve()}. Wait for it, or use another folder."
+        ) from None
+    _held.append(file)
+
+
+def job_environment() -> dict[str, str]:
+    """Variables that make jobs run this copy of the package, compiled from today's source.
+
+    Numba's cache misses an edit to a file that a compiled function only imports, so the cache
+    folder is named after all the source that Numba sees.
+    """
+    sources = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
+    compiled = hashlib.sha256(b"".join(text for text in sources if b"\nfrom numba" in text))
+    paths = [str(_PACKAGE.parent), *filter(None, [os.environ.get("PYTHONPATH")])]
+    return {
+        "NUMBA_CACHE_DIR": str(user_cache_path("nvrepro") / "numba" / compiled.hexdigest()[:16]),
+        "PYTHONPATH": os.pathsep.join(paths),
+    }

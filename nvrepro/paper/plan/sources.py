@@ -1,0 +1,39 @@
+"""The source files that a module's results depend on. Snakemake cannot see imports by itself."""
+
+import ast
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+_ROOT = Path(__file__).resolve().parents[3]
+
+
+def module_file(name: str) -> Path | None:
+    """The file of one of our modules; None for a package, an attribute or a foreign module."""
+    path = _ROOT.joinpath(*name.split(".")).with_suffix(".py")
+    return path if name.startswith("nvrepro.") and path.is_file() else None
+
+
+def source_files(*modules: str) -> list[str]:
+    """The files of `modules` and of all our modules that they import, at any depth."""
+    found: dict[str, Path] = {}
+    waiting = list(modules)
+    while waiting:
+        name = waiting.pop()
+        if name not in found and (path := module_file(name)):
+            found[name] = path
+            waiting.extend(_imports(path))
+    return sorted(str(path) for path in found.values())
+
+
+@cache
+def _imports(path: Path) -> list[str]:
+    def names() -> Iterator[str]:
+        for node in ast.walk(ast.parse(path.read_bytes(), filename=path)):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and node.module:
+                yield node.module
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+    return list(names())

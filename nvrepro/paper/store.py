@@ -1,0 +1,58 @@
+"""Results on disk: a nested dict of arrays, numbers and strings in one .npz file, never pickled."""
+
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nvrepro.errors import InputError
+from nvrepro.io.atomic import atomic_path
+
+Result = Mapping[str, Any]
+#: A section of the config, as plain dicts, lists and numbers.
+Settings = Mapping[str, Any]
+
+FORMAT_VERSION = 1
+_VERSION_KEY = "__format_version__"
+
+
+def save(path: str | Path, result: Result) -> None:
+    """Write `result` atomically. Equal results give equal bytes."""
+    arrays: dict[str, Any] = {_VERSION_KEY: FORMAT_VERSION, **dict(_flatten(result, ""))}
+    with atomic_path(path) as scratch:
+        np.savez(scratch, **arrays)
+
+
+def load(path: str | Path) -> dict[str, Any]:
+    """Read a result. Single numbers and strings come back as Python's own."""
+    try:
+        with Path(path).open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
+            arrays = {key: archive[key] for key in archive.files}
+        version = int(arrays.pop(_VERSION_KEY))
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"{path} is damaged ({error}). Delete it and run again.") from None
+    if version > FORMAT_VERSION:
+        raise InputError(f"{path} has format {version}, from a newer nvrepro. Upgrade nvrepro.")
+    result: dict[str, Any] = {}
+    for key, array in arrays.items():
+        *parents, name = key.split("/")
+        level = result
+        for parent in parents:
+            level = level.setdefault(parent, {})
+        level[name] = array.item() if array.ndim == 0 else array
+    return result
+
+
+def _flatten(result: Result, prefix: str) -> Iterator[tuple[str, np.ndarray]]:
+    for name, value in result.items():
+        if not isinstance(name, str) or "/" in name:
+            raise TypeError(f"The key {prefix}{name!r} must be a string without a slash.")
+        if isinstance(value, Mapping):
+            yield from _flatten(value, f"{prefix}{name}/")
+        elif (array := np.asarray(value)).dtype == object:
+            raise TypeError(f"{prefix}{name} is not an array, a number or a string: {value!r}")
+        else:
+            yield prefix + name, array

@@ -1,0 +1,99 @@
+"""Checks the config and the data, and turns each declared product into a rule."""
+
+import os
+import sys
+from contextlib import contextmanager
+from functools import partial
+
+import yaml
+from snakemake.exceptions import WorkflowError
+
+BASE = Path(workflow.basedir)
+if (BASE / "nvrepro").is_dir():
+    sys.path.insert(0, str(BASE))
+
+from nvrepro.errors import InputError
+from nvrepro.paper.plan import session, settings
+from nvrepro.paper.plan.origin import SIMULATED_NOTICE, Origin
+from nvrepro.paper.plan.products import Plan, Product
+from nvrepro.paper.plan.project import CHECKSUMS
+
+PYTHON = sys.executable
+# Description, log and outputs: see nvrepro/paper/jobs/runner.py.
+COMMAND = "{PYTHON:q} -m {params.job} {params.description:q} {log:q} {output:q}"
+
+
+@contextmanager
+def plain_errors():
+    try:
+        yield
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
+
+
+with plain_errors():
+    schema = yaml.safe_load((BASE / "workflow/config.schema.yaml").read_text(encoding="utf-8"))
+    from snakemake.utils import update_config
+    staged = {}
+    for part in (BASE / "workflow/staging").glob("*.schema.yaml"):
+        schema["properties"].update(yaml.safe_load(part.read_text()))
+    for kind in ["config", "quick"][: 1 + (str(config["quick"]).lower() == "true")]:
+        for part in (BASE / "workflow/staging").glob(f"*.{kind}.yaml"):
+            update_config(staged, yaml.safe_load(part.read_text()) or {})
+    update_config(staged, dict(config))
+    config.update(settings.checked(staged, schema))
+    origin = Origin(config, CHECKSUMS)
+
+plan = Plan(config, lambda: origin.simulated)
+os.environ.update(session.job_environment())
+
+
+def declare(kind, name, **options):
+    product = Product(kind, name, **options)
+    plan.add(product)
+
+    rule:
+        name:
+            product.rule
+        input:
+            lambda wildcards: plan.inputs(product),
+        output:
+            (
+                [report(product.outputs()[0], category="Figures"), *product.outputs()[1:]]
+                if kind == "figure"
+                else report(product.outputs()[0], category="Tables")
+                if kind == "table"
+                else product.outputs()
+            ),
+        params:
+            job=product.job,
+            description=lambda wildcards: plan.description(product, wildcards.get("member")),
+        log:
+            product.log(),
+        threads: 1
+        # Long chains go first, so that no core idles at the end.
+        priority: product.minutes if kind == "stage" else 0
+        resources:
+            mem_mb=1000,
+            runtime=product.minutes,
+        shell:
+            COMMAND
+
+
+stage = partial(declare, "stage")
+derivation = partial(declare, "derivation")
+figure = partial(declare, "figure")
+table = partial(declare, "table")
+claims = partial(declare, "claims")
+
+
+onstart:
+    with plain_errors():
+        session.lock(Path.cwd())
+
+
+onsuccess:
+    if vars(origin).get("simulated"):
+        print(SIMULATED_NOTICE, file=sys.stderr)
+    if config["quick"]:
+        print("QUICK RUN: the samples are small, so do not quote these numbers.", file=sys.stderr)
