@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from nvrepro.arrays import FloatArray
-from nvrepro.errors import InputError
+from nvrepro.errors import Caveat, InputError
 from nvrepro.inference.posterior import Posterior
 from nvrepro.inference.tempering import sample_posterior
 from nvrepro.readout import checks
@@ -23,6 +23,7 @@ ComplexArray = NDArray[np.complex128]
 
 _PLUS, _ZERO, _MINUS = range(3)
 _COORDINATES = 8
+_FEWEST_SDS_FROM_EDGE = 2
 
 
 def _gell_mann() -> ComplexArray:
@@ -53,6 +54,19 @@ class Tomography:
     def mean(self) -> ComplexArray:
         """The posterior mean of ρ."""
         return density_matrix(self.posterior.mean[:_COORDINATES])
+
+    @property
+    def caveats(self) -> tuple[Caveat, ...]:
+        """The sampler's caveats, and `near_edge` if an eigenvalue of ρ may well be zero."""
+        least = np.linalg.eigvalsh(self.states)[:, 0]
+        if least.mean() > _FEWEST_SDS_FROM_EDGE * least.std():
+            return self.posterior.caveats
+        message = (
+            "The smallest eigenvalue of the state may be zero. If the state is pure, the prior "
+            "pulls the estimate towards mixed states and the intervals cover less often than "
+            "stated. Read purity and fidelity as lower estimates."
+        )
+        return (*self.posterior.caveats, Caveat("near_edge", message))
 
 
 def fit_state(
@@ -137,7 +151,7 @@ def coordinates(states: ComplexArray) -> FloatArray:
 
 def density_matrix(r: FloatArray) -> ComplexArray:
     """I/3 + Σ r_i·λ_i/2."""
-    return np.eye(3) / 3 + np.tensordot(r, _GELL_MANN, axes=1) / 2
+    return np.eye(3) / 3 + np.einsum("...n,nij->...ij", r, _GELL_MANN) / 2
 
 
 def is_positive(r: FloatArray) -> NDArray[np.bool_]:

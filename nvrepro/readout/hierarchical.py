@@ -81,7 +81,7 @@ def integrate(
     u = peak[:, :, None] + width @ points
 
     rates, n = centre[:, None] + spread @ u, counts[:, :, None]
-    allowed = (rates > 0).all(axis=1)
+    allowed = rates.min(axis=1) > 0
     rates = np.where(allowed[:, None], rates, 1.0)
     # Taken relative to a rate near the count, the terms keep their digits at a billion counts.
     base = n + 1

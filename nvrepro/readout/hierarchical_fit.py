@@ -78,7 +78,7 @@ def fit_hierarchical(bright: ArrayLike, dark: ArrayLike, signal: ArrayLike) -> A
     sds = np.sqrt(np.diag(matrix))
     downhill = (found.x - found.jac).clip(*bounds.T) - found.x
     settled = np.abs(downhill).max() < 0.05 and np.isfinite(errors).all()
-    references = NormalReferences(*mean.tolist(), *sds.tolist(), float(matrix[0, 1]))
+    references = NormalReferences(*np.r_[mean, sds, matrix[0, 1]].tolist())
     p_error, bright_error, dark_error = errors.tolist()
     caveats = _caveats(bool(settled), references)
     return AveragesFit(

@@ -57,7 +57,7 @@ def test_many_counts_recover_the_state_from_any_complete_gates(rank):
     rng = np.random.default_rng(3)
     state, gates = random_states(rng, 1, rank=rank)[0], stats.unitary_group.rvs(3, 14, rng)
     fit = fit_state(*measure(state, 1e8, rng, gates), gates=gates, rng=rng, particles=500)
-    assert not fit.posterior.caveats
+    assert [caveat.code for caveat in fit.caveats] == (["near_edge"] if rank == 1 else [])
     assert_allclose(fit.mean, state, atol=3e-3)
     assert np.linalg.eigvalsh(fit.states).min() > 0
 

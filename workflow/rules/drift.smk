@@ -1,0 +1,13 @@
+# Section V, Appendix B and the models of Sections VI B to E: drift, and what it does to counts.
+
+derivation("drift_moments")
+stage("drift", config=["drift"], seeded=True)
+stage("hierarchy", config=["hierarchy"], seeded=True)
+stage("tomography", config=["tomography"], seeded=True)
+
+figure("fig03_experiment_order", needs=["drift"])
+figure("fig04_drift", needs=["drift"])
+figure("yves_and_zoey", needs=["hierarchy"])
+figure("tomography_coverage", needs=["tomography"])
+
+claims("drift", needs=["drift", "hierarchy", "tomography"])
