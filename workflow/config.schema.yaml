@@ -73,3 +73,25 @@ properties:
     properties:
       point: {type: integer, minimum: 0}
       bridges: {type: array, items: *count, minItems: 1}
+  repeatability:
+    type: object
+    properties: {seeds: {type: integer, minimum: 2}}
+  filter_error:
+    type: object
+    properties:
+      checkpoints: {type: array, items: *share, minItems: 1}
+      control_width: *positive
+  calibration:
+    type: object
+    properties:
+      trials: &trials
+        type: object
+        properties: {total: *count, per_job: *count}
+      filter_trials: *trials
+  model_check:
+    type: object
+    properties:
+      replicates: *count
+      extra_bounds:
+        type: object
+        properties: {p_low: *range, p_high: *range, splitting: *range}

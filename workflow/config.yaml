@@ -42,7 +42,7 @@ prior:
   # The references' prior is this many times as wide as their counts.
   widening: 4.0
 
-posterior: {particles: 2000, moves: 8}
+posterior: {particles: 1000, moves: 8}
 
 # The global search that starts the least-squares fit.
 wlsf: {population: 200, generations: 400}
@@ -58,3 +58,21 @@ smc_paper:
 
 # Figure 11. `point` counts the Rabi times from 0.
 bridging: {point: 3, bridges: [1, 8, 100]}
+
+# ---- Are the error bars honest?
+
+repeatability: {seeds: 8}
+
+# The filter beside the exact posterior after these shares of its updates. The control run starts
+# from a box this many posterior standard deviations to either side of the posterior mean.
+filter_error: {checkpoints: [0.02, 0.04, 0.08, 0.15, 0.3, 0.55, 1.0], control_width: 8.0}
+
+# Simulated experiments with truths from the prior. The filter sees the first few of the same ones.
+calibration:
+  trials: {total: 200, per_job: 20}
+  filter_trials: {total: 20, per_job: 4}
+
+model_check:
+  replicates: 2000
+  # Priors of the added parameters: the ends of the p scale, and a splitting of ω_e in MHz.
+  extra_bounds: {p_low: [-0.2, 0.2], p_high: [0.8, 1.2], splitting: [0.0, 0.3]}

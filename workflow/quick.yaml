@@ -1,5 +1,9 @@
 # Every rule, with small samples: snakemake --cores all --configfile workflow/quick.yaml
 quick: true
 experiment: {batches: 3}
-posterior: {particles: 1000, moves: 6}
+posterior: {particles: 400}
 smc_paper: {particles: 2000, batch_particles: 1000}
+repeatability: {seeds: 2}
+filter_error: {checkpoints: [0.15, 1.0]}
+calibration: {trials: {total: 4}, filter_trials: {total: 2}}
+model_check: {replicates: 200}

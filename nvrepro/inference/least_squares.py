@@ -4,6 +4,7 @@ Each point is the ratio estimate of p, weighted by its Cramér–Rao variance. T
 inverse curvature times χ² per degree of freedom, as in SciPy's `curve_fit`.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,7 @@ from nvrepro.inference.prior import BoxPrior
 from nvrepro.inference.spin1 import Experiment
 from nvrepro.readout.mle import ratio_estimate
 
-_DELTA = 1
+_DELTA, _DEPHASING = 1, 4
 _STEP = 1e-5
 
 
@@ -62,23 +63,28 @@ def global_start(
 
 
 def fit_least_squares(
-    experiment: Experiment, prior: BoxPrior, start: FloatArray
+    experiment: Experiment,
+    prior: BoxPrior,
+    start: FloatArray,
+    model: Callable[[FloatArray], FloatArray] | None = None,
 ) -> LeastSquaresFit:
-    """The local minimum of χ² below `start`, within the prior's box."""
+    """The local minimum of χ² below `start`, within the prior's box.
+
+    Another `model` may add parameters after the five.
+    """
+    predict = model or experiment.sweep
     p, sd = normalise(experiment)
 
     def jacobian(x: FloatArray) -> FloatArray:
         # The slope in δΔ vanishes at zero, yet its direction still sets the other widths.
         x = x.copy()
         x[_DELTA] = np.copysign(max(abs(x[_DELTA]), 10 * _STEP), x[_DELTA])
-        x[-1] = max(x[-1], _STEP)
+        x[_DEPHASING] = max(x[_DEPHASING], _STEP)
         steps = _STEP * np.eye(x.size)
-        return (experiment.sweep(x + steps) - experiment.sweep(x - steps)).T / (
-            2 * _STEP * sd[:, None]
-        )
+        return (predict(x + steps) - predict(x - steps)).T / (2 * _STEP * sd[:, None])
 
     fit = least_squares(
-        lambda x: (experiment.sweep(x) - p) / sd,
+        lambda x: (predict(x) - p) / sd,
         start,
         jacobian,
         bounds=(prior.low, prior.high),

@@ -33,6 +33,7 @@ class Posterior:
     names: tuple[str, ...]
     samples: FloatArray
     log_likelihood: FloatArray
+    #: Rough: it scatters by a few units where the posterior is far narrower than the prior.
     log_evidence: float
     diagnostics: Diagnostics
     caveats: tuple[Caveat, ...]

@@ -43,6 +43,7 @@ class FilterRun:
 
     samples: FloatArray
     weights: FloatArray
+    order: IntArray
     means: FloatArray
     sds: FloatArray
     resamplings: int
@@ -186,10 +187,10 @@ def run_filter(
             liu_west_a=liu_west_a,
             resample_below=resample_below,
         )
-        history = [cloud.moments()]
-        for point in update_order(experiment.sweep, rng):
+        history, order = [cloud.moments()], update_order(experiment.sweep, rng)
+        for point in order:
             cloud.draw_references(point)
             cloud.update(point, 1.0, fewest=bridge_below * particles, depth=bridge_depth)
             history.append(cloud.moments())
     means, sds = np.swapaxes(history, 0, 1)
-    return FilterRun(*cloud.cloud(), means, sds, cloud.updater.resample_count, cloud.bridges)
+    return FilterRun(*cloud.cloud(), order, means, sds, cloud.updater.resample_count, cloud.bridges)

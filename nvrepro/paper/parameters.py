@@ -8,4 +8,6 @@ SYMBOLS = {
     "dephasing": r"$T_2^{-1}$",
 }
 
+PLAIN = dict(zip(SYMBOLS, ("ω_e", "δΔ", "Ω", "A_N", "T2⁻¹"), strict=True))
+
 KHZ_PER_MHZ = 1000

@@ -2,7 +2,7 @@
 
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +44,11 @@ def load(path: str | Path) -> dict[str, Any]:
             level = level.setdefault(parent, {})
         level[name] = array.item() if array.ndim == 0 else array
     return result
+
+
+def load_product(path: str, members: Sequence[str]) -> dict[str, Any]:
+    """One result, or for a family the result of each member, put for `{member}` in `path`."""
+    return {name: load(path.replace("{member}", name)) for name in members} or load(path)
 
 
 def _flatten(result: Result, prefix: str) -> Iterator[tuple[str, np.ndarray]]:

@@ -15,7 +15,7 @@ def describe(name, module, **arguments):
 
 rule provenance:
     input:
-        plan.products["counts"].stored(),
+        plan.products["counts"].files(),
         source_files("nvrepro.paper.jobs.provenance"),
     output:
         "results/provenance.json",

@@ -10,3 +10,18 @@ for method in METHODS:
     stage(method, config=["prior", method], needs=["counts"], seeded=True, over=DATASETS)
 
 table("qhl_fits", needs=METHODS)
+
+stage("bridging", config=["prior", "smc_paper", "bridging"], needs=["counts"], seeded=True)
+stage("conventions", config=["prior"], needs=["counts", "wlsf"])
+
+figure("fig08_hamiltonian", needs=["counts", "normalised", *METHODS])
+figure("fig11_bridging", needs=["bridging"])
+figure("fig12_raw_data", needs=["counts", "normalised"])
+figure("fig13_marginals", needs=["posterior"])
+figure("fig14_batches", needs=["counts", "normalised", "posterior"])
+
+claims(
+    "hamiltonian",
+    config=["experiment"],
+    needs=["counts", "wlsf", "posterior", "conventions", "bridging", "cross_validation"],
+)

@@ -85,14 +85,12 @@ def _context(results: Path, source: Path) -> dict[str, Any]:
             f"{results}/provenance.json is damaged. Delete it and run again."
         ) from None
 
-    def load(stored: str | dict[str, str]) -> dict[str, Any]:
-        if isinstance(stored, str):
-            return store.load(results.parent / stored)
-        return {member: load(path) for member, path in stored.items()}
+    def load(path: str, members: list[str]) -> dict[str, Any]:
+        return store.load_product(str(results.parent / path), members)
 
     def products(*kinds: str) -> dict[str, Any]:
         rules = provenance["rules"].values()
-        return {rule["name"]: load(rule["stored"]) for rule in rules if rule["kind"] in kinds}
+        return {rule["name"]: load(*rule["stored"]) for rule in rules if rule["kind"] in kinds}
 
     topics = products("claims")
     claims = [

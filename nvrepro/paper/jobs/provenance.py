@@ -10,7 +10,7 @@ FORMAT_VERSION = 1
 
 
 def work(job: Job) -> None:
-    counts, config = store.load(job.inputs["counts"]), job.arguments["config"]
+    counts, config = store.load_product(*job.inputs["counts"]), job.arguments["config"]
     seeds = {"analysis": config["seed"]}
     if counts["origin"] == "simulated":
         seeds["simulation"] = config["simulation"]["seed"]

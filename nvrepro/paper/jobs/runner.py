@@ -13,7 +13,7 @@ import sys
 import time
 import traceback
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,7 +26,7 @@ from nvrepro.paper import store
 
 @dataclass(frozen=True)
 class Job:
-    """One run of one module. `inputs` maps a name to a path, or to the paths of a family."""
+    """One run of one module. `inputs` maps a name to the arguments of `store.load_product`."""
 
     name: str
     module: str
@@ -38,17 +38,11 @@ class Job:
 
     def call(self, function: str) -> Any:
         """Call a function of the module with its config, its inputs and, if seeded, `rng`."""
-        inputs = {name: _load(paths) for name, paths in self.inputs.items()}
+        inputs = {name: store.load_product(*stored) for name, stored in self.inputs.items()}
         if self.seed is not None:
             # Each job has its own stream, so neither order nor cores can change a number.
             inputs["rng"] = np.random.default_rng([self.seed, zlib.crc32(self.name.encode())])
         return getattr(importlib.import_module(self.module), function)(**self.arguments, **inputs)
-
-
-def _load(paths: str | Mapping[str, str]) -> dict[str, Any]:
-    if isinstance(paths, str):
-        return store.load(paths)
-    return {key: store.load(path) for key, path in paths.items()}
 
 
 def run(work: Callable[[Job], list[str] | None]) -> None:

@@ -68,11 +68,9 @@ class Product:
     def files(self) -> list[str]:
         return [path for member in self.members or [""] for path in self.outputs(member)]
 
-    def stored(self) -> str | dict[str, str]:
-        """Where a job that needs this product finds it."""
-        if self.over:
-            return {member: self.outputs(member)[0] for member in self.members}
-        return self.outputs()[0]
+    def stored(self) -> tuple[str, list[str]]:
+        """Where a job finds this product: a path, and the members to put into it."""
+        return self.outputs()[0], self.members
 
 
 @dataclass
@@ -137,7 +135,7 @@ class Plan:
                 "lineage": [earlier.rule for earlier in self.lineage(p)],
                 "config": [*p.config, *(["seed"] if p.seeded else [])],
                 "stored": p.stored(),
-                "logs": [p.log(member) for member in p.members or [""]],
+                "log": p.log(),
             }
             for p in self.products.values()
         }

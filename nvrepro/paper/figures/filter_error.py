@@ -1,0 +1,34 @@
+"""The filter against the exact posterior of the points that it has seen so far."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.figure import Figure
+
+from nvrepro.paper.parameters import SYMBOLS
+from nvrepro.paper.store import Result
+from nvrepro.style import GREY, WIDTH, letter_panels
+
+
+def draw(filter_error: Result) -> Figure:
+    figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.2))
+    updates = filter_error["updates"]
+    panels = (
+        ("offsets", 0, r"(filter mean − exact mean) / exact $\sigma$"),
+        ("widths", 1, r"filter $\sigma$ / exact $\sigma$"),
+    )
+    for panel, (key, ideal, label) in zip(axes, panels, strict=True):
+        panel.axhline(ideal, color=GREY, lw=0.7)
+        panel.plot(updates, filter_error[key], "o-", label=list(SYMBOLS.values()))
+        control = filter_error[f"control_{key}"]
+        colours = [line.get_color() for line in panel.lines[1:]]
+        panel.scatter(
+            np.full(5, 1.6 * updates[-1]), control, c=colours, marker="x", label="_control"
+        )
+        panel.set(xscale="log", xlabel="points taken in", ylabel=label)
+        panel.set_xticks([*updates, 1.6 * updates[-1]], [*map(str, updates), "\ncontrol"])
+        panel.minorticks_off()
+    axes[0].set_yscale("symlog", linthresh=1)
+    axes[1].set_ylim(bottom=0)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    letter_panels(axes)
+    return figure
