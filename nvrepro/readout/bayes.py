@@ -111,7 +111,7 @@ def _summarise(rows: FloatArray, tail: float) -> tuple[FloatArray, ...]:
         return log_marginal_likelihood(p / r, complement / s, a, b, z)
 
     a, _, b, _, z = rows.T
-    panels = resolve(log_density, _first_edges(*rows.T), noise=1e-14 * np.sqrt(a + b + z))
+    panels = resolve(log_density, _first_edges(*rows.T), noise=2e-15 * np.sqrt(a + b + z))
     return *panels.mean_and_sd(), panels.quantile(tail), panels.quantile(1 - tail)
 
 

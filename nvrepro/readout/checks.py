@@ -69,3 +69,12 @@ def counts(bright: ArrayLike, dark: ArrayLike, signal: ArrayLike) -> tuple[Float
         dark=non_negative("dark", dark),
         signal=non_negative("signal", signal),
     )
+
+
+def parameters(p: ArrayLike, bright: ArrayLike, dark: ArrayLike) -> tuple[FloatArray, ...]:
+    """The triple (p, α, β) as floating-point arrays of one shape."""
+    return broadcast(
+        p=probability("p", p),
+        bright=non_negative("bright", bright),
+        dark=non_negative("dark", dark),
+    )

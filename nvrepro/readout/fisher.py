@@ -15,7 +15,7 @@ from nvrepro.readout import checks
 
 def fisher_matrix(p: ArrayLike, bright: ArrayLike, dark: ArrayLike) -> FloatArray:
     """Fisher information: each Poisson count of mean m adds ∇m ∇mᵀ / m."""
-    p, alpha, beta = _parameters(
+    p, alpha, beta = checks.parameters(
         p, checks.positive("bright", bright), checks.positive("dark", dark)
     )
     slope = np.stack([alpha - beta, p, 1 - p], axis=-1)
@@ -32,7 +32,7 @@ def cramer_rao_variance(p: ArrayLike, bright: ArrayLike, dark: ArrayLike) -> Flo
     [p(p+1)·bright + (p−2)(p−1)·dark] / (bright − dark)², the first diagonal entry of the
     inverse Fisher matrix. It is infinite where the references are equal.
     """
-    p, alpha, beta = _parameters(p, bright, dark)
+    p, alpha, beta = checks.parameters(p, bright, dark)
     with np.errstate(divide="ignore", invalid="ignore"):
         bound = (p * (p + 1) * alpha + (p - 2) * (p - 1) * beta) / (alpha - beta) ** 2
     return np.where(alpha == beta, np.inf, bound)[()]
@@ -71,11 +71,3 @@ def bright_counts_needed(
 def normal_quantile(level: float) -> float:
     """The c for which a normal variable is within c standard deviations with this probability."""
     return -NormalDist().inv_cdf((1 - checks.interval_level(level)) / 2)
-
-
-def _parameters(p: ArrayLike, bright: ArrayLike, dark: ArrayLike) -> tuple[FloatArray, ...]:
-    return checks.broadcast(
-        p=checks.probability("p", p),
-        bright=checks.non_negative("bright", bright),
-        dark=checks.non_negative("dark", dark),
-    )

@@ -22,6 +22,7 @@ _REFINE = _COARSE_SERIES @ chebyshev.chebvander(_FINE, _COARSE.size - 1).T
 _INTEGRAL_SERIES = chebyshev.chebint(_FINE_SERIES, lbnd=-1, axis=1)
 _CUMULATE = _INTEGRAL_SERIES @ chebyshev.chebvander(_FINE, _FINE.size).T
 _WEIGHTS = _CUMULATE[:, -1]
+_BARYCENTRIC = (-1.0) ** np.arange(_FINE.size) * np.where(np.abs(_FINE) == 1, 0.5, 1)
 
 _TOLERANCE = 1e-7
 #: A panel this far below the peak, in the logarithm, cannot move even the standard deviation.
@@ -58,7 +59,7 @@ class Panels:
 def resolve(log_density: LogDensity, edges: FloatArray, noise: FloatArray) -> Panels:
     """Halve the panels between each row's `edges` until each is resolved or negligible.
 
-    `noise` is the rounding error of each row's log-density near its peak.
+    Rounding spoils a row's log-density f by about `noise`·√|f|, and no more is asked of it.
     """
     row, column = np.nonzero(np.diff(edges) > 0)
     left, right = edges[row, column], edges[row, column + 1]
@@ -75,10 +76,9 @@ def resolve(log_density: LogDensity, edges: FloatArray, noise: FloatArray) -> Pa
         np.maximum.at(peak, row, top)
         coarse -= top[:, None]
         fine, error = coarse @ _REFINE, np.abs(coarse @ _COARSE_SERIES[:, -2:]).sum(axis=1)
-        ceiling = (fine[:, 1:-1] + np.abs(np.diff(fine, 2))).max(axis=1).clip(0) + 4 * error
-        matters = top + ceiling > peak[row] - _NEGLIGIBLE
+        matters = top + _headroom(fine, error) > peak[row] - _NEGLIGIBLE
 
-        tolerance = _TOLERANCE + noise[row] + 2e-15 * np.abs(top)
+        tolerance = _TOLERANCE + noise[row] * np.sqrt(25 + np.abs(top)) + 2e-15 * np.abs(top)
         highest = fine.max(axis=1)
         density = np.exp(np.maximum(fine - highest[:, None], -2 * _NEGLIGIBLE))
         error += np.abs(density @ _FINE_SERIES[:, -2:]).sum(axis=1)
@@ -98,14 +98,24 @@ def resolve(log_density: LogDensity, edges: FloatArray, noise: FloatArray) -> Pa
     return Panels(row[order], left[order], width[order], density[order])
 
 
+def _headroom(fine: FloatArray, error: FloatArray) -> FloatArray:
+    """How far the log-density may rise, between the nodes, above the highest coarse node."""
+    rise = np.diff(fine)
+    monotonic = (rise > 0).all(axis=1) | (rise < 0).all(axis=1)
+    highest = (fine[:, 1:-1] + np.abs(np.diff(rise))).max(axis=1)
+    return np.where(monotonic, 0, highest.clip(0) + 4 * error)
+
+
 def _invert(density: FloatArray, mass: FloatArray) -> FloatArray:
     """Where each panel has gathered `mass`: bracket it between nodes, then Newton's method."""
-    node = ((density @ _CUMULATE) < mass[:, None]).sum(axis=1).clip(1, _FINE.size - 1)
-    low, high = _FINE[node - 1], _FINE[node]
-    integral, slope = _INTEGRAL_SERIES.T @ density.T, _FINE_SERIES.T @ density.T
+    excess = density @ _CUMULATE - mass[:, None]
+    node = (excess < 0).sum(axis=1).clip(1, _FINE.size - 1)
+    # Barycentric interpolation divides by the distance to each node.
+    low, high = _FINE[node - 1] + 1e-15, _FINE[node] - 1e-15
     place = (low + high) / 2
     for _ in range(5):
-        excess = chebyshev.chebval(place, integral, tensor=False) - mass
-        rise = np.maximum(chebyshev.chebval(place, slope, tensor=False), 1e-300)
-        place = np.clip(place - excess / rise, low, high)
+        share = _BARYCENTRIC / (place[:, None] - _FINE)
+        share /= share.sum(axis=1, keepdims=True)
+        slope = np.maximum(np.vecdot(share, density), 1e-300)
+        place = np.clip(place - np.vecdot(share, excess) / slope, low, high)
     return place
