@@ -61,8 +61,9 @@ class Experiment:
         return (self.signal - mean) / np.sqrt(variance)
 
     def log_likelihood(self) -> LogLikelihood:
-        """The fast log-likelihood of rows of the five parameters."""
-        return compose(self.sweep, Curves.interpolate(self.point_log_likelihood))
+        """The fast log-likelihood of rows of the five parameters. To 1,000 points, within 0.01."""
+        each = max(0.01 / len(self.sweep), 1e-5)
+        return compose(self.sweep, Curves.interpolate(self.point_log_likelihood, tolerance=each))
 
 
 def compose(model: Callable[[FloatArray], FloatArray], curves: Curves) -> LogLikelihood:

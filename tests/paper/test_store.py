@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from nvrepro.errors import InputError
+from nvrepro.paper import store
+
+NAMES = st.text("abcδ_.0", min_size=1, max_size=5)
+LEAVES = st.floats(allow_nan=False) | st.integers(-(2**60), 2**60) | st.booleans() | NAMES
+RESULTS = st.recursive(LEAVES, lambda inner: st.dictionaries(NAMES, inner, min_size=1, max_size=3))
+
+
+@given(result=st.dictionaries(NAMES, RESULTS, max_size=3))
+def test_round_trip(tmp_path_factory, result):
+    path = tmp_path_factory.getbasetemp() / "round-trip.npz"
+    store.save(path, result)
+    assert store.load(path) == result
+
+
+@given(cut=st.integers(0, 800), flip=st.booleans())
+def test_damage_is_named_or_harmless(tmp_path_factory, cut, flip):
+    path = tmp_path_factory.getbasetemp() / "damaged.npz"
+    store.save(path, {"x": np.arange(50.0)})
+    content = bytearray(path.read_bytes())
+    content[cut] ^= 0xFF
+    path.write_bytes(content if flip else content[:cut])
+    try:
+        loaded = store.load(path)
+    except InputError as error:
+        assert "damaged.npz" in str(error)
+    else:
+        np.testing.assert_array_equal(loaded["x"], np.arange(50.0))
+
+
+def test_version_1_opens_and_a_later_one_is_refused(tmp_path):
+    np.savez(tmp_path / "old.npz", **{"__format_version__": 1, "fit/mean": 2.5})
+    assert store.load(tmp_path / "old.npz") == {"fit": {"mean": 2.5}}
+    np.savez(tmp_path / "new.npz", __format_version__=store.FORMAT_VERSION + 1)
+    with pytest.raises(InputError, match="newer"):
+        store.load(tmp_path / "new.npz")
+
+
+def test_a_failed_save_keeps_the_old_file(tmp_path):
+    store.save(tmp_path / "x.npz", {"a": 1})
+    with pytest.raises(TypeError):
+        store.save(tmp_path / "x.npz", {"a": object()})
+    assert store.load(tmp_path / "x.npz") == {"a": 1}
