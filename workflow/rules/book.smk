@@ -8,9 +8,11 @@ from nvrepro.paper.plan.sources import source_files
 table("scorecard", needs=[name for name, p in plan.products.items() if p.kind == "claims"])
 
 
-def describe(name, module, **arguments):
+def describe(name, **arguments):
     inputs = {"counts": plan.products["counts"].stored()} if name == "provenance" else {}
-    return json.dumps({"name": name, "module": module, "arguments": arguments, "inputs": inputs})
+    job = {"name": name, "module": "", "arguments": arguments, "inputs": inputs}
+    # As a function, so that Snakemake does not read braces in it as wildcards.
+    return lambda wildcards: json.dumps(job)
 
 
 rule provenance:
@@ -22,7 +24,7 @@ rule provenance:
     params:
         job="nvrepro.paper.jobs.provenance",
         description=describe(
-            "provenance", "", config=config, rules=plan.graph(), software=record.software()
+            "provenance", config=config, rules=plan.graph(), software=record.software()
         ),
     log:
         "results/logs/provenance.log",
@@ -44,7 +46,7 @@ rule book:
         "results/book/index.html",
     params:
         job="nvrepro.paper.jobs.book",
-        description=describe("book", ""),
+        description=describe("book"),
     log:
         "results/logs/book.log",
     threads: 1
@@ -65,7 +67,7 @@ rule verdict:
         "results/verdict.txt",
     params:
         job="nvrepro.paper.jobs.verdict",
-        description=describe("verdict", ""),
+        description=describe("verdict"),
     log:
         "results/logs/verdict.log",
     threads: 1
