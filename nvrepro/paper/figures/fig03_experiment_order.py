@@ -33,7 +33,8 @@ _TITLES = {
 
 def draw(drift: dict[str, Any]) -> Figure:
     figure = Figure(figsize=(style.WIDTH, 6.0))
-    top, bottom = map(figure.add_subfigure, figure.add_gridspec(2, height_ratios=[3, 2]))
+    rows = figure.add_gridspec(2, height_ratios=[3, 2])
+    top, bottom = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     schematic, (left, right) = top.subplots(), bottom.subplots(1, 2, sharey=True)
     _loops(schematic)
     _pulses(schematic)
