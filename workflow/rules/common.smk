@@ -51,6 +51,9 @@ os.environ.update(session.job_environment())
 def declare(kind, name, **options):
     product = Product(kind, name, **options)
     plan.add(product)
+    outputs = product.outputs()
+    if kind in ("figure", "table"):
+        outputs[0] = report(outputs[0], category=f"{kind.title()}s")
 
     rule:
         name:
@@ -58,18 +61,14 @@ def declare(kind, name, **options):
         input:
             lambda wildcards: plan.inputs(product),
         output:
-            (
-                [report(product.outputs()[0], category="Figures"), *product.outputs()[1:]]
-                if kind == "figure"
-                else report(product.outputs()[0], category="Tables")
-                if kind == "table"
-                else product.outputs()
-            ),
+            outputs,
         params:
             job=product.job,
             description=lambda wildcards: plan.description(product, wildcards.get("member")),
         log:
             product.log(),
+        group:
+            product.group
         threads: 1
         # Long chains go first, so that no core idles at the end.
         priority: product.minutes if kind == "stage" else 0

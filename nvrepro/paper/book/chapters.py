@@ -5,6 +5,7 @@ MyST's own substitutions are skipped silently inside math.
 """
 
 import json
+import re
 import shutil
 import traceback
 from pathlib import Path
@@ -14,9 +15,11 @@ import jinja2
 
 from nvrepro.errors import InputError
 from nvrepro.paper import store
+from nvrepro.paper.book.build_record import rule_graph, usage
 from nvrepro.paper.book.code import CodePages
 from nvrepro.paper.book.figures import Figures
 from nvrepro.paper.book.numbers import FILTERS
+from nvrepro.paper.parameters import SYMBOLS
 from nvrepro.paper.plan.project import PROJECT
 from nvrepro.paper.plan.record import REFERENCE_PAGES
 
@@ -44,8 +47,13 @@ def environment(folder: Path) -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    jinja.filters.update(FILTERS)
+    jinja.filters.update(FILTERS, plain=_plain)
     return jinja
+
+
+def _plain(text: str) -> str:
+    """Text in which Markdown sees no emphasis and no table cell."""
+    return re.sub(r"[|*_<]", r"\\\g<0>", text)
 
 
 def write_source(results: Path, source: Path, chapters: Path = PROJECT / "book") -> None:
@@ -116,8 +124,12 @@ def _context(results: Path, source: Path) -> dict[str, Any]:
         "config": provenance["config"],
         "provenance": provenance,
         "measured": provenance["data"] == "measured",
+        "full": provenance["data"] == "measured" and not provenance["config"]["quick"],
+        "usage": usage(provenance["rules"], results.parent),
+        "rule_graph": rule_graph(provenance["rules"]),
+        "symbols": list(SYMBOLS.values()),
         "claims": claims,
-        "evidence": evidence,
+        "evidence": dict(sorted(evidence.items(), key=lambda item: (item[0][0], int(item[0][1:])))),
         "erratum": erratum,
         "figure": figures.block,
         "download": figures.download,

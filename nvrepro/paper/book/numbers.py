@@ -34,11 +34,16 @@ def percent(value: Any, decimals: int = 0) -> str:
     return f"{fixed(100 * _finite(value), decimals)}%"
 
 
+def khz(value: Any, decimals: int = 1) -> str:
+    """A frequency in MHz, as kHz."""
+    return fixed(1000 * value, decimals)
+
+
 def compact(value: Any, digits: int = 5) -> str:
     """For a table cell that may hold any magnitude, or no number."""
     return "–" if math.isnan(value) else f"{float(value):z.{digits}g}".replace("-", "−")
 
 
 FILTERS: dict[str, Callable[..., str]] = {
-    f.__name__: f for f in (fixed, sig, sci, percent, compact)
+    f.__name__: f for f in (fixed, sig, sci, percent, khz, compact)
 }

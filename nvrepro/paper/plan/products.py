@@ -9,6 +9,8 @@ from typing import Any
 from nvrepro.paper.plan.settings import lookup
 from nvrepro.paper.plan.sources import source_files
 
+_SHORT_MINUTES = 5
+
 # For each kind: the package of its modules, the job that runs them, and its rules' prefix.
 _KINDS = {
     "stage": ("stages", "compute", ""),
@@ -31,7 +33,8 @@ class Product:
     over: tuple[str, Sequence[Any]] | None = None
     #: Arguments that are found only once the product is known to be wanted.
     late: Callable[[], dict[str, Any]] = dict
-    minutes: int = 5
+    #: Time limit on a cluster.
+    minutes: int = _SHORT_MINUTES
 
     @property
     def rule(self) -> str:
@@ -45,6 +48,18 @@ class Product:
     @property
     def job(self) -> str:
         return f"nvrepro.paper.jobs.{_KINDS[self.kind][1]}"
+
+    @property
+    def group(self) -> str | None:
+        """The group in which a cluster runs this rule's jobs; None for a submission each.
+
+        A group never waits for a job outside it that waits for the group.
+        """
+        if self.kind in ("figure", "table", "claims"):
+            return "outputs"
+        if self.minutes > _SHORT_MINUTES:
+            return None
+        return self.name if self.over else None if self.needs else "short"
 
     @property
     def members(self) -> list[str]:

@@ -9,6 +9,7 @@ from typing import IO
 from platformdirs import user_cache_path
 
 from nvrepro.errors import InputError
+from nvrepro.paper.plan.project import PROJECT
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 _held: list[IO[str]] = []
@@ -37,8 +38,13 @@ def job_environment() -> dict[str, str]:
     """
     sources = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
     compiled = hashlib.sha256(b"".join(text for text in sources if b"\nfrom numba" in text))
-    paths = [str(_PACKAGE.parent), *filter(None, [os.environ.get("PYTHONPATH")])]
-    return {
-        "NUMBA_CACHE_DIR": str(user_cache_path("nvrepro") / "numba" / compiled.hexdigest()[:16]),
-        "PYTHONPATH": os.pathsep.join(paths),
+    cache = user_cache_path("nvrepro")
+    variables = {
+        "NUMBA_CACHE_DIR": str(cache / "numba" / compiled.hexdigest()[:16]),
+        # Also keeps a personal matplotlibrc out of the figures.
+        "MPLCONFIGDIR": str(cache / "matplotlib"),
     }
+    if _PACKAGE.parent == PROJECT:
+        paths = filter(None, [str(PROJECT), os.environ.get("PYTHONPATH")])
+        variables["PYTHONPATH"] = os.pathsep.join(paths)
+    return variables

@@ -1,0 +1,42 @@
+"""`nvrepro fit spin1` as a whole process, against importing NumPy, SciPy and Numba alone."""
+
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.common import all_data, seconds
+
+
+def main() -> None:
+    experiment = all_data()
+    sweep = experiment.sweep
+    times = np.concatenate([sweep.rabi_times, sweep.ramsey_waits])
+    table = np.column_stack([times, experiment.bright, experiment.dark, experiment.signal])
+    with tempfile.TemporaryDirectory() as folder:
+        fit = [
+            sys.executable,
+            "-m",
+            "nvrepro",
+            "fit",
+            "spin1",
+            f"--pulse-ns={1000 * sweep.pulse:g}",
+        ]
+        parts = np.split(table, [sweep.rabi_times.size])
+        for name, rows in zip(("rabi", "ramsey"), parts, strict=True):
+            path = Path(folder, f"{name}.csv")
+            np.savetxt(path, rows, "%.10g", ",", header="time_us,bright,dark,signal", comments="")
+            fit += [f"--{name}", str(path)]
+        imports = [sys.executable, "-c", "import numpy, scipy, numba"]
+        whole, floor = (
+            seconds(partial(subprocess.run, command, check=True, capture_output=True), 10)
+            for command in (fit, imports)
+        )
+    print(f"fit spin1: {whole:.2f} s; imports: {floor:.2f} s; ratio {whole / floor:.1f}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,34 @@
+"""What the benchmarks share: the experiment, the config and a stopwatch."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import yaml
+
+from nvrepro.inference.spin1 import Experiment
+from nvrepro.paper import raw_data
+from nvrepro.paper.datasets import experiment_from
+from nvrepro.paper.plan.project import PROJECT
+from nvrepro.paper.stages import counts
+
+CONFIG = yaml.safe_load((PROJECT / "workflow/config.yaml").read_text(encoding="utf-8"))
+
+
+def all_data() -> Experiment:
+    """The measured counts if they are at hand, else the simulated stand-in."""
+    source = "download" if raw_data.find_folder() else "simulation"
+    result = counts.compute(CONFIG["experiment"], **{source: CONFIG[source]})
+    print(f"{result['origin']} data")
+    return experiment_from(result, result["datasets"]["all"], CONFIG["prior"])
+
+
+def seconds(work: Callable[[], Any], repeats: int = 5) -> float:
+    """The least wall time of several runs, after one that warms the caches."""
+    work()
+    return min(timed(work)[1] for _ in range(repeats))
+
+
+def timed(work: Callable[[], Any]) -> tuple[Any, float]:
+    start = time.perf_counter()
+    return work(), time.perf_counter() - start

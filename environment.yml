@@ -1,0 +1,11 @@
+# conda env create --file environment.yml, from the top of the checkout.
+# The packages come from the same lock that `make` uses.
+name: nvrepro
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11,<3.14
+  - pip
+  - pip:
+      - --requirement requirements.lock
+      - --editable .

@@ -1,0 +1,101 @@
+"""The book, opened from disk in headless Chromium.
+
+NVREPRO_RESULTS names the results of a finished build to test; the default is a quick build.
+"""
+
+import os
+import re
+import shutil
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+
+from tests.builds import ROOT
+
+pytestmark = [
+    pytest.mark.workflow,
+    pytest.mark.xdist_group("browser" if os.environ.get("NVREPRO_RESULTS") else "built"),
+]
+PAGES = ["index", *re.findall(r"file: (\S+)", (ROOT / "book/_toc.yml").read_text())]
+STATE = """() => ({
+    errors: [...document.querySelectorAll('mjx-merror, mjx-mtext[style*="color: red"]')]
+        .map(e => e.getAttribute('data-mjx-error') || e.closest('mjx-container').textContent),
+    untypeset: [...document.querySelectorAll('.math')].filter(e => !e.querySelector('mjx-container')).length,
+    broken: [...document.images].filter(i => !i.naturalWidth).map(i => i.src),
+    links: [...document.links].map(a => a.href),
+    prose: [...document.querySelectorAll('article p')].map(p => {
+        const copy = p.cloneNode(true);
+        copy.querySelectorAll('code, .math').forEach(e => e.remove());
+        return copy.textContent;
+    }).join('\\n'),
+})"""
+
+
+@pytest.fixture(scope="module")
+def book(request):
+    results = os.environ.get("NVREPRO_RESULTS")
+    return Path(results or request.getfixturevalue("built").folder / "results").resolve() / "book"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    found = filter(None, map(shutil.which, ("chromium", "google-chrome", "chromium-browser")))
+    if not (program := next(found, None)):
+        pytest.skip("Chromium is not on the path")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def page(browser):
+    context = browser.new_context(viewport={"width": 1280, "height": 900}, offline=True)
+    page, trouble = context.new_page(), []
+    page.on("request", lambda r: r.url.startswith(("file:", "data:")) or trouble.append(r.url))
+    page.on("requestfailed", lambda request: trouble.append(request.url))
+    page.on("pageerror", lambda error: trouble.append(str(error)))
+    yield page
+    assert not trouble
+    context.close()
+
+
+@cache
+def anchors(path):
+    return set(re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8")))
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_whole_at_desktop_and_phone_width(book, page, name):
+    page.goto((book / f"{name}.html").as_uri())
+    page.evaluate("() => window.MathJax?.startup?.promise")
+    state = page.evaluate(STATE)
+    assert (state["errors"], state["untypeset"], state["broken"]) == ([], 0, [])
+    assert not re.findall(
+        r".{0,30}(?:<<|<%|\$|\\[a-z]{3,}|\*\*|\| *-{2,}|\bnan\b).{0,30}", state["prose"]
+    )
+    for link in map(urlsplit, set(state["links"])):
+        if link.scheme == "file":
+            target = Path(unquote(link.path))
+            assert target.is_file(), link
+            assert not link.fragment or unquote(link.fragment) in anchors(target), link
+    for width in (1280, 375):
+        page.set_viewport_size({"width": width, "height": 800})
+        page.wait_for_function(f"document.documentElement.scrollWidth <= {width}", timeout=5000)
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_search_and_navigation(book, page, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.goto((book / "search.html").as_uri() + "?q=Ornstein")
+    page.locator("#search-results a[href*='drift.html']").first.click()
+    page.wait_for_url("**/drift.html*")
+    page.wait_for_load_state()
+    if width < 600:
+        page.locator("button.primary-toggle:visible").first.click()
+    page.locator("a[href='errata.html']:visible").first.click()
+    page.wait_for_url("**/errata.html")
+    page.wait_for_load_state("networkidle")
+    assert page.locator("article h1").inner_text().startswith("Errata")
