@@ -1,0 +1,73 @@
+"""Tables for people and for spreadsheets, and the check that an output may be written."""
+
+import os
+import re
+import textwrap
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from nvrepro.errors import Caveat, InputError
+from nvrepro.io.atomic import atomic_path
+from nvrepro.io.text import printable
+
+
+def check_output(path: Path, inputs: Iterable[Path], suffixes: Collection[str] = ()) -> None:
+    """Refuse, before any work, a path that is an input under any name or cannot be written."""
+    try:
+        for source in inputs:
+            # Of a folder of averages, the inputs are its .mat files and the notes on them.
+            files = [source]
+            if source.is_dir():
+                files = [*source.glob("*.[mM][aA][tT]"), source / "notes.txt"]
+                files.append(source / ".." / "notes.txt")
+            if path.exists() and any(file.exists() and file.samefile(path) for file in files):
+                raise InputError(f"{path} is an input, which would be lost.\nChoose another name.")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is a folder or a device.\nName an ordinary file.")
+        if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+            raise InputError(
+                f"{path} cannot be written: {path.parent} is missing or read-only.\n"
+                "Create that folder, or choose another."
+            )
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.\nChoose another name.") from None
+    if suffixes and path.suffix.lower() not in suffixes:
+        raise InputError(f"{path} has no known format.\nEnd its name in {' or '.join(suffixes)}.")
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Path]:
+    """`atomic_path`, with a failure put in the user's terms."""
+    try:
+        with atomic_path(path) as scratch:
+            yield scratch
+    except OSError as error:
+        reason = error.strerror or error
+        raise InputError(f"{path} was not written: {reason}.\nChoose another place.") from None
+
+
+def spreadsheet_text(text: str) -> str:
+    """Text that a spreadsheet shows and does not run as a formula."""
+    text = printable(text).strip()
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+
+
+def for_people(text: str) -> str:
+    """Units as they are printed. Files and JSON keep the ASCII `us`."""
+    return re.sub(r"\bus\b", "µs", text)
+
+
+def aligned(rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    pattern = "  ".join(f"{{:{'>' if i in right else '<'}{w}}}" for i, w in enumerate(widths))
+    return "\n".join(pattern.format(*row).rstrip() for row in rows)
+
+
+def paragraphs(notes: Iterable[str], warnings: Iterable[Caveat]) -> list[str]:
+    texts = [f"Note: {note}" for note in notes]
+    texts += [f"Warning ({warning.code}): {warning.message}" for warning in warnings]
+    return [
+        textwrap.fill(printable(text), 88, break_long_words=False, break_on_hyphens=False)
+        for text in texts
+    ]
