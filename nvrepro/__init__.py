@@ -1,1 +1,60 @@
-"""Photon counts of nitrogen-vacancy centres, turned into estimates with error bars."""
+"""Photon counts of nitrogen-vacancy centres, turned into estimates with error bars.
+
+Each name is imported on first use, so that `import nvrepro` costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from nvrepro.errors import Caveat, InputError
+    from nvrepro.io.counts import Counts
+    from nvrepro.io.read import read_counts
+    from nvrepro.lab.estimates import Estimates, estimate
+    from nvrepro.lab.example import write_example
+    from nvrepro.lab.fitting import fit
+    from nvrepro.lab.planning import Plan, plan_counts, plan_from_curves, plan_from_rates
+    from nvrepro.lab.result import Fit, Summary
+    from nvrepro.lab.spin1 import fit_spin1
+
+__all__ = [
+    "Caveat",
+    "Counts",
+    "Estimates",
+    "Fit",
+    "InputError",
+    "Plan",
+    "Summary",
+    "estimate",
+    "fit",
+    "fit_spin1",
+    "plan_counts",
+    "plan_from_curves",
+    "plan_from_rates",
+    "read_counts",
+    "write_example",
+]
+
+_HOMES = {
+    "errors": ("Caveat", "InputError"),
+    "io.counts": ("Counts",),
+    "io.read": ("read_counts",),
+    "lab.estimates": ("Estimates", "estimate"),
+    "lab.example": ("write_example",),
+    "lab.fitting": ("fit",),
+    "lab.planning": ("Plan", "plan_counts", "plan_from_curves", "plan_from_rates"),
+    "lab.result": ("Fit", "Summary"),
+    "lab.spin1": ("fit_spin1",),
+}
+
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"nvrepro.{home}"), name)
+        raise AttributeError(f"module 'nvrepro' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
