@@ -1,0 +1,5 @@
+"""`python -m nvrepro`."""
+
+from nvrepro.cli.main import main
+
+raise SystemExit(main())
