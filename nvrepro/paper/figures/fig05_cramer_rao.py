@@ -19,5 +19,6 @@ def draw(estimators: Result) -> Figure:
         ylabel=r"bright reference $\alpha$ (photons)",
         title=rf"$\beta = {bound['dark']:g}\,\alpha$",
     )
+    axes.minorticks_off()
     figure.colorbar(filled, label=r"$\log_{10}$ of the least variance of $\hat p$")
     return figure
