@@ -42,6 +42,9 @@ def draw(risk: Result) -> Figure:
         if notes:
             axes.margins(y=0.2)
             axes.text(0.5, 0.02, "\n".join(notes), transform=axes.transAxes, ha="center")
+        axes.locator_params(axis="y", nbins=7)
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_major_formatter("{x:g}")
         bright, dark = setup["mean"]
         axes.set_title(rf"{title}: $\bar\alpha$ = {bright:,.0f}, $\bar\beta$ = {dark:,.0f}")
     for axes in panels[:, 0]:
@@ -49,5 +52,5 @@ def draw(risk: Result) -> Figure:
     for axes in panels[-1]:
         axes.set_xlabel("true $p$")
     letter_panels(panels.flat)
-    figure.legend(*panels[-1, 0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    figure.legend(*panels[-1, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return figure

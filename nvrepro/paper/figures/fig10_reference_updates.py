@@ -34,6 +34,7 @@ def draw(priors: Result) -> Figure:
             axes.set_yticks(
                 MaxNLocator(4).tick_values(*dark[[0, -1]])[1:-1] if axes is row[0] else []
             )
+            axes.xaxis.set_major_formatter("{x:g}")
         row[0].set_ylabel(rf"({letter})  $\beta$ (photons)")
     for top, bottom, title in zip(panels[0], panels[-1], _COLUMNS.values(), strict=True):
         top.set_title(title, loc="center")
