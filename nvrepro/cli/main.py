@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from nvrepro.cli import estimate, example, fit, plan
+from nvrepro.cli import estimate, example, fit, plan, reproduce
 from nvrepro.errors import InputError
 
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
@@ -28,7 +28,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (estimate, fit, plan, example):
+    for module in (estimate, fit, plan, example, reproduce):
         module.add_parser(commands)
     return parser
 

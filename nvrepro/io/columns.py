@@ -129,7 +129,8 @@ def _absorb_units(table: Table, index: dict[str, int]) -> Table:
     """Origin and LabVIEW put the units in a row of their own under the headings."""
     if "time" not in index or not table.rows or has_number(units := table.rows[0][1]):
         return table
-    if index["time"] >= len(units) or not names.time_unit_of(units[index["time"]]):
+    unit = "".join(units[index["time"] :][:1]).strip()
+    if unit != "-" and not names.time_unit_of(unit):
         return table
     units = units + [""] * (len(table.headings) - len(units))
     headings = [f"{name} {unit}".strip() for name, unit in zip(table.headings, units, strict=True)]

@@ -43,8 +43,9 @@ def qudi_traces(lines: list[str], source: str, layout: Layout) -> list[Counts]:
     bins = _window_bins(analysis, lines, where) if method == "mean_norm" else None
     table = _table(lines, source)
     decimal = decimal_mark(table, range(len(table.headings)), layout.decimal)
-    times = read_times(table, 0, decimal, layout.time_unit)
     headings = ["".join(words(heading)[:1]) for heading in table.headings]
+    swept = next((i for i, x in enumerate(headings) if x.rstrip("2") not in ("signal", "error")), 0)
+    times = read_times(table, swept, decimal, layout.time_unit)
     traces = []
     for pair in (("signal", "error"), ("signal2", "error2")):
         if pair[0] not in headings:
@@ -64,7 +65,7 @@ def qudi_traces(lines: list[str], source: str, layout: Layout) -> list[Counts]:
 
 def _table(lines: list[str], source: str) -> Table:
     def score(cells: Sequence[str]) -> int:
-        return 2 if len(cells) > 1 and _SIGNAL.fullmatch(cells[1]) else 0
+        return 2 if len(cells) > 1 and any(map(_SIGNAL.fullmatch, cells)) else 0
 
     # Newer versions of Qudi list the headings among the settings.
     head = [

@@ -95,13 +95,19 @@ def _table_counts(content: bytes, source: str, layout: Layout, shots: int | None
         counts[role] = read_whole(table, found.index[role], role, found.decimal, shots)
     if "bright" in counts and "dark" in counts:
         check_order(counts["bright"], counts["dark"], table.at_header)
+    labels = tuple(table.column(found.index["run"])) if "run" in found.index else None
+    if labels and len(labels) > 1 and labels[-1].casefold().rstrip(":s") in ("total", "sum"):
+        raise InputError(
+            f"{table.at(-1)}: the run {quoted(labels[-1])} looks like the sum of the others, "
+            "which would then count twice.\nDelete those rows, or start them with #."
+        )
     return Counts(
         time_us=found.time_us,
         signal=counts["signal"],
         bright=counts.get("bright"),
         dark=counts.get("dark"),
         norm=counts.get("norm"),
-        labels=tuple(table.column(found.index["run"])) if "run" in found.index else None,
+        labels=labels,
         source=source,
     )
 

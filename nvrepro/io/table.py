@@ -18,7 +18,7 @@ Row = tuple[int, list[str]]
 
 _SEPARATORS = ("\t", ";", ",", "|", "  ", " ")
 # A spreadsheet's #N/A is a missing value, and must not hide its row.
-_COMMENT = re.compile(r'\s*"?(#(?!N/A|NV|NUM!|REF!|DIV/0!|VALUE!|NAME\?|##+[,;\t])|%|//)+\s*')
+_COMMENT = re.compile(r'\s*"?(#(?!N/A|NV|NUM!|REF!|DIV/0!|VALUE!|NAME\?|##+[,;\t])|%|//|```)+\s*')
 _REMARK = re.compile(r'\s+(#|%|//)\s[^"]*$|(?<=\d) *#[^"]*$')
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: ?[(\[][^)\]]*[)\]]| / \S+)?)')
 _NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,eE+-]*")

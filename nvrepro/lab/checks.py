@@ -13,6 +13,7 @@ from nvrepro.lab.parameters import Parameter
 
 _MISFIT_RATE = 0.003
 _REFERENCE_RATE = 0.001
+_PERCENTILES = np.linspace(0.01, 0.99, 99)
 
 
 def goodness(residuals: Sequence[Residuals], free: int) -> tuple[float, int, float]:
@@ -75,7 +76,7 @@ def contrast_caveats(counts: Counts) -> Iterator[Caveat]:
 def posterior_caveats(parameters: Sequence[Parameter], unit: FloatArray) -> Iterator[Caveat]:
     """Checks on rows of the unit cube, where every prior is uniform."""
     free = [parameter for parameter in parameters if not parameter.fixed]
-    quantiles = np.quantile(unit, np.linspace(0.01, 0.99, 99), axis=0).T
+    quantiles = np.quantile(unit, _PERCENTILES, axis=0).T
     for parameter, q in zip(free, quantiles, strict=True):
         # A normal posterior passes if its mean is 1.6 standard deviations inside the range.
         pressed = (q[1] < 0.1 * (q[49] - q[1]), 1 - q[-2] < 0.1 * (q[-2] - q[49]))
@@ -87,7 +88,7 @@ def posterior_caveats(parameters: Sequence[Parameter], unit: FloatArray) -> Iter
                 f"its prior ({parameter.describe()}), so the prior shapes the result. Widen it "
                 f"with --prior {parameter.name}=LOW:HIGH, or measure more.",
             )
-    if split := [p.name for p, q in zip(free, quantiles, strict=True) if _has_valley(q)]:
+    if split := [p.name for p, draws in zip(free, unit.T, strict=True) if has_valley(draws)]:
         yield Caveat(
             "multimodal",
             f"The posterior has several modes in {', '.join(split)}, so a mean may lie between "
@@ -95,8 +96,9 @@ def posterior_caveats(parameters: Sequence[Parameter], unit: FloatArray) -> Iter
         )
 
 
-def _has_valley(percentiles: FloatArray) -> bool:
+def has_valley(draws: FloatArray) -> bool:
     """Whether the density somewhere is under a fifth of its peaks on both sides."""
+    percentiles = np.quantile(draws, _PERCENTILES)
     widths = percentiles[2:] - percentiles[:-2]
     left, right = np.minimum.accumulate(widths), np.minimum.accumulate(widths[::-1])[::-1]
     return bool(np.any(widths > 5 * np.maximum(left, right)))

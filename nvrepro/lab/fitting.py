@@ -147,7 +147,8 @@ def solve(
             rng=np.random.default_rng(seed),
             particles=particles,
             progress=report,
-            convincing=convincing if likelihood.name == "paper" else None,
+            convincing=convincing,
+            temper_first=likelihood.name == "paper",
         )
     unit = draws.unit.reshape(-1, len(free))
     values = unpack(problem.parameters, unit)

@@ -57,9 +57,13 @@ def decay_curve(v: Values, t: FloatArray) -> FloatArray:
 
 def rabi_problem(times: FloatArray, readout: Readout, priors: Priors) -> Problem:
     span, nyquist = _scales(times)
+
+    def period(v: Values) -> FloatArray:
+        return 1 / np.maximum(v["frequency"], 0.25 / span)
+
     defaults = (
         Parameter("frequency", "MHz", 0.25 / span, nyquist, least=0),
-        Parameter("time_offset", "us", -0.5, 0.5, period=lambda v: _period(v["frequency"], span)),
+        Parameter("time_offset", "us", -0.5, 0.5, period=period, remark="uniform over one period"),
         _decay_rate(span, nyquist),
         # Half a period of offset already turns the cosine upside down.
         *_scale(readout, signed="time_offset" in priors),
@@ -79,12 +83,15 @@ def ramsey_problem(times: FloatArray, readout: Readout, priors: Priors) -> Probl
     span, nyquist = _scales(times)
 
     def period(v: Values) -> FloatArray:
-        return _period(np.maximum(v["detuning"], v["hyperfine"]), span)
+        # One period of the beat, but no more fringes than a pulse of any use can add.
+        return 1 / np.maximum(np.maximum(v["hyperfine"], v["detuning"] / 3), 2 / span)
 
     defaults = (
         Parameter("detuning", "MHz", 0, nyquist, natural=(0,), least=0),
         Parameter("hyperfine", "MHz", 0, nyquist, natural=(0,), least=0),
-        Parameter("time_offset", "us", -0.5, 0.5, period=period),
+        Parameter(
+            "time_offset", "us", -0.5, 0.5, period=period, remark="uniform, within half a beat"
+        ),
         _decay_rate(span, nyquist),
         # A sweep that ends before the fringes fade says nothing of how they fade.
         Parameter("exponent", "", 0.5, 3, natural=(0.5, 3), least=0),
@@ -134,10 +141,6 @@ def _scales(times: FloatArray) -> tuple[float, float]:
     steps = np.diff(np.unique(times))
     # Runs whose times almost agree would make the median step tiny.
     return float(steps.sum()), float(0.5 / max(np.median(steps), steps.mean() / 20))
-
-
-def _period(frequency: FloatArray, span: float) -> FloatArray:
-    return 1 / np.maximum(frequency, 0.25 / span)
 
 
 def _decay_rate(span: float, nyquist: float) -> Parameter:

@@ -42,5 +42,6 @@ def draw_panels(
         top.tick_params(labelbottom=False)
         bottom.axhspan(-2, 2, color=GREY, alpha=0.15, linewidth=0)
         bottom.plot(time, sweep["residuals"], "o", label="_residuals", **dots)
-        bottom.set(xlabel="time (µs)", ylabel="residual (sd)")
+        reach = 1.1 * np.nanmax(np.abs(sweep["residuals"]), initial=3)
+        bottom.set(xlabel="time (µs)", ylabel="residual (sd)", ylim=(-reach, reach))
     return figure

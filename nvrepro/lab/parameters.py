@@ -26,6 +26,8 @@ class Parameter:
     knee: float | None = None
     #: If set, `low` and `high` count periods, whose length depends on the earlier parameters.
     period: Callable[[Values], FloatArray] | None = None
+    #: Such a prior in words.
+    remark: str = ""
     #: Ends of the range that are no choice of ours, so that a posterior may rest against them.
     natural: tuple[float, ...] = ()
     #: The least value that has a meaning.
@@ -51,7 +53,7 @@ class Parameter:
         if self.fixed:
             return f"fixed at {self.low:.6g}{unit}"
         if self.period is not None:
-            return "uniform over one period"
+            return self.remark
         shape = {None: "uniform", 0.0: "log-uniform"}.get(self.knee, "softened log-uniform")
         return f"{shape}, {self.low:z.4g} to {self.high:.4g}{unit}"
 

@@ -10,6 +10,7 @@ from nvrepro.errors import Caveat
 from nvrepro.inference.moves import LogLikelihood
 from nvrepro.inference.posterior import Posterior
 from nvrepro.inference.tempering import sample_posterior
+from nvrepro.lab.checks import has_valley
 from nvrepro.lab.guide import Guide
 from nvrepro.lab.models import Problem
 from nvrepro.lab.parameters import unpack
@@ -58,12 +59,14 @@ def sample(
     *,
     rng: np.random.Generator,
     particles: int,
-    progress: Progress | None = None,
-    convincing: Callable[[FloatArray], bool] | None = None,
+    convincing: Callable[[FloatArray], bool],
+    temper_first: bool,
+    progress: Progress | None,
 ) -> Draws:
-    """Search and sample twice, and twice more with greater effort if the two are in doubt.
+    """Search and sample twice, and twice more with greater effort if in doubt.
 
-    With `convincing`, the first run is plain tempering, and stands alone if its best point passes.
+    There is doubt if the two disagree or their best point is not `convincing`. With
+    `temper_first`, one run of plain tempering comes before, and stands alone if it raises none.
     """
     guide = Guide(problem.parameters, problem.tiles)
     runs: list[Posterior] = []
@@ -81,18 +84,23 @@ def sample(
         runs.append(run)
         best.append(run.samples[[np.argmax(run.log_likelihood + start.log_density(run.samples))]])
 
-    if convincing:
+    def search_twice(effort: int) -> None:
+        known, starts = list(best), effort * max(particles // _PARTICLES_PER_START, 2)
+        for _ in range(2):
+            peaks = find_peaks(problem, log_likelihood, guide, rng=rng, starts=starts, known=known)
+            run_from(Start(guide, peaks), effort * particles, _MOVES_FROM_PEAKS)
+
+    if temper_first:
         run_from(Start(guide, []), particles, _MOVES_FROM_PRIOR)
         if not runs[0].caveats and convincing(best[0]):
             return Draws(runs[0].samples[None], best[0], ())
-    for effort in (1, _SECOND_EFFORT):
-        known = list(best)
-        for _ in range(2):
-            starts = effort * max(particles // _PARTICLES_PER_START, 2)
-            peaks = find_peaks(problem, log_likelihood, guide, rng=rng, starts=starts, known=known)
-            run_from(Start(guide, peaks), effort * particles, _MOVES_FROM_PEAKS)
-        if not _doubts(runs[-2:], particles):
-            break
+    search_twice(1)
+    fits = convincing(best[-1])
+    if not fits and not temper_first:
+        # Both searches may have missed in the same way, and tempering misses in other ways.
+        run_from(Start(guide, []), particles, _MOVES_FROM_PRIOR)
+    if not fits or _doubts(runs[-2:], particles):
+        search_twice(_SECOND_EFFORT)
     leading = max(run.log_evidence for run in runs[-2:])
     kept = [run for run in runs[-2:] if run.log_evidence > leading - _FAR_BEHIND]
     candidates = np.vstack(best)
@@ -125,9 +133,10 @@ def _only_slow(run: Posterior, particles: int) -> bool:
 
 
 def _distance(first: FloatArray, second: FloatArray) -> float:
-    """Kolmogorov–Smirnov distance between two samples."""
+    """Kolmogorov–Smirnov distance, halved across modes: their weights are known less well."""
     ranks = np.searchsorted(np.sort(second), np.sort(first)) / second.size
-    return float(np.abs(ranks - np.arange(first.size) / first.size).max())
+    distance = float(np.abs(ranks - np.arange(first.size) / first.size).max())
+    return distance / 2 if has_valley(first) and has_valley(second) else distance
 
 
 def _reporter(progress: Progress | None, run: int) -> Callable[[float], None] | None:

@@ -17,9 +17,10 @@ from nvrepro.lab.guide import Guide
 from nvrepro.lab.models import Problem
 from nvrepro.lab.parameters import unpack
 
-_STEPS = 25
+_STEPS = 20
 _DRAWS_PER_START = 8
-_MOST_PEAKS = 6
+_REDRAWN_SHARE = 0.3
+_MOST_PEAKS = 8
 # Peaks with less than e⁻¹⁰ of the mass of the best are left to the rest of the density.
 _NEGLIGIBLE = 10.0
 _PEAK_SHARE = 0.5
@@ -84,6 +85,19 @@ def find_peaks(
     order = np.argsort(-log_likelihood(draws))
     # The best draws tend to have no amplitude at all, so half the starts are left to chance.
     u = np.vstack([*known, draws[order[: starts // 2]], guide.sample(rng, starts // 2)])
+    peaks = _peaks_from(problem, log_likelihood, u)
+    if not peaks:
+        return peaks
+    # A near miss, such as one fringe too many, is mended by drawing a few coordinates afresh.
+    centres = np.array([peak.centre for peak in peaks])
+    parents = centres[(rng.random(starts // 2) ** 2 * len(peaks)).astype(int)]
+    redrawn = rng.random(parents.shape) < _REDRAWN_SHARE
+    children = np.where(redrawn, guide.sample(rng, len(parents)), parents)
+    return _peaks_from(problem, log_likelihood, np.vstack([centres, children]))
+
+
+def _peaks_from(problem: Problem, log_likelihood: LogLikelihood, u: FloatArray) -> list[Peak]:
+    """The distinct ends of the descents from the rows of `u`, heaviest first."""
     points = sum(sweep.times.size for sweep in problem.sweeps)
     rows = 1 + _VALUES_AT_ONCE // (points * u.shape[1])
     with np.errstate(all="ignore"):

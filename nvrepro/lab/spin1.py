@@ -37,6 +37,7 @@ def fit_spin1(
     sweeps = []
     for name, given in (("rabi", rabi), ("ramsey", ramsey)):
         counts, times = checked_sweep(given)
+        times = _evened(times)
         readout = Readout(counts, free_scale=False, prefix=f"{name}_")
         sweeps.append(Sweep(name, times, readout, _curve(name, times, pulse)))
     # The likelihood is even in δΔ and in ω_e, so a sign adds only a mirror mode.
@@ -53,6 +54,12 @@ def fit_spin1(
     else:
         likelihood = exact_likelihood(problem)
     return solve(problem, likelihood, level, seed, particles, progress)
+
+
+def _evened(times: FloatArray) -> FloatArray:
+    """The even grid behind times that were rounded for saving. It simulates three times faster."""
+    even, step = np.linspace(times[0], times[-1], times.size, retstep=True)
+    return even if np.abs(times - even).max() < 1e-3 * step else times
 
 
 def _folded(prior: tuple[float, float] | float) -> tuple[float, float] | float:
