@@ -16,7 +16,6 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline]
   recursive_update: true
   config:
-    numfig: false
     myst_heading_anchors: 3
     html_extra_path: [_extra]
     html_copy_source: false

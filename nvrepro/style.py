@@ -44,7 +44,6 @@ _RC: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
-    "axes.formatter.use_mathtext": True,
     "lines.linewidth": 1.4,
     "lines.markersize": 3,
     "legend.frameon": False,

@@ -7,3 +7,10 @@ repeatability: {seeds: 2}
 filter_error: {checkpoints: [0.15, 1.0]}
 calibration: {trials: {total: 4}, filter_trials: {total: 2}}
 model_check: {replicates: 200}
+fano: {shots: 10000}
+drift: {paths: 5000}
+hierarchy: {trials: 1000, fits: 10}
+tomography: {trials: {mixed: 6, pure: 4}, particles: 256}
+bias: {totals: {points: 30}}
+reference_priors: {points: 41}
+risk: {points: 5, triples: 128}

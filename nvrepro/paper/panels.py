@@ -24,6 +24,13 @@ def data_and_fit(axes: Sequence[Axes], counts: Result, data: Result, fit: Result
     curves = fit["rabi_curve"], fit["ramsey_curve"]
     for panel, (times, values), curve in zip(axes, sweeps, curves, strict=True):
         panel.errorbar(
-            times, *values.T, fmt="o", ms=1.4, elinewidth=0.4, color=GREY, label="data, 95%"
+            times,
+            values[:, 0],
+            values[:, 1],
+            fmt="o",
+            ms=1.4,
+            elinewidth=0.4,
+            color=GREY,
+            label="data, 95%",
         )
         panel.plot(*curve, color=COLOURS["posterior"], lw=1.1, zorder=3, label="posterior mean")

@@ -8,7 +8,7 @@ starts in |0⟩ and is measured in |0⟩. Parameters are in MHz and times in µs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nvrepro.arrays import FloatArray
+from nvrepro.arrays import FloatArray, IntArray
 from nvrepro.errors import InputError
 from nvrepro.physics import spin1_kernels
 
@@ -74,6 +74,6 @@ def _time_axis(name: str, times: ArrayLike) -> FloatArray:
     return axis
 
 
-def _grid(times: FloatArray, first_column: int) -> tuple[np.ndarray, ...]:
+def _grid(times: FloatArray, first_column: int) -> tuple[FloatArray, IntArray, IntArray]:
     order = np.argsort(times, kind="stable")
     return *spin1_kernels.even_runs(times[order]), order + first_column

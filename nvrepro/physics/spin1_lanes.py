@@ -14,6 +14,8 @@ from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 8
+# Numba supplies the first argument of an intrinsic, which its type hints do not say.
+_intrinsic: Any = intrinsic
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 
@@ -64,13 +66,13 @@ def _row(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
     return builder.bitcast(builder.gep(array.data, [offset]), _VECTOR.as_pointer())
 
 
-@intrinsic
+@_intrinsic
 def fill(typing: Any, value: Any) -> Any:
     """The same number in every lane."""
     return _lanes(types.float64), lambda context, builder, _, args: _widen(builder, args[0])
 
 
-@intrinsic
+@_intrinsic
 def load(typing: Any, array: Any, row: Any) -> Any:
     """One row of a C-ordered float array with `LANES` columns."""
 
@@ -80,7 +82,7 @@ def load(typing: Any, array: Any, row: Any) -> Any:
     return _lanes(array, types.intp), lower
 
 
-@intrinsic
+@_intrinsic
 def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
     """Overwrite one row of a C-ordered float array with `LANES` columns."""
 

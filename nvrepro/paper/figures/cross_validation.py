@@ -28,6 +28,7 @@ def draw(cross_validation: Result) -> Figure:
     )
     misfit.plot(batch, own["chi2_per_point"], "o", color=colour, label="_held-out batch")
     misfit.set(xlabel="held-out batch", ylabel=r"predictive $\chi^2$ per point", xticks=batch)
+    misfit.margins(y=0.2)
     misfit.legend(loc="lower right")
     letter_panels(figure.axes)
     return figure

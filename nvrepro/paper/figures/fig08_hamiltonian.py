@@ -1,5 +1,7 @@
 """Figure 8: the fit, the filter's progress, and the marginals of ω_e and Ω."""
 
+from typing import Any
+
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
@@ -36,9 +38,9 @@ def draw(
 
 
 def _marginal(panel: Axes, name: str, least: Result, run: Result, posterior: Result) -> None:
-    def curve(fit: Result, **style: object) -> None:
+    def curve(fit: Result, **style: Any) -> None:
         values, density = fit["marginals"][name]
-        panel.plot(KHZ * values, density / KHZ, **style)  # type: ignore[arg-type]
+        panel.plot(KHZ * values, density / KHZ, **style)
 
     for dataset, fit in posterior.items():
         if dataset != "all":

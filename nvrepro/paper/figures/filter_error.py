@@ -19,16 +19,17 @@ def draw(filter_error: Result) -> Figure:
     for panel, (key, ideal, label) in zip(axes, panels, strict=True):
         panel.axhline(ideal, color=GREY, lw=0.7)
         panel.plot(updates, filter_error[key], "o-", label=list(SYMBOLS.values()))
-        control = filter_error[f"control_{key}"]
         colours = [line.get_color() for line in panel.lines[1:]]
-        panel.scatter(
-            np.full(5, 1.6 * updates[-1]), control, c=colours, marker="x", label="_control"
-        )
-        panel.set(xscale="log", xlabel="points taken in", ylabel=label)
-        panel.set_xticks([*updates, 1.6 * updates[-1]], [*map(str, updates), "\ncontrol"])
-        panel.minorticks_off()
+        places = updates[-1] * np.array([2.0, 3.4])
+        for x, (name, control) in zip(places, filter_error["controls"].items(), strict=True):
+            panel.scatter(np.full(5, x), control[key], c=colours, marker="x", label=f"_{name}")
+        panel.set(xscale="log", xlabel="points taken in; then controls A and B", ylabel=label)
+        panel.set_xticks([*updates, *places], [*map(str, updates), "A", "B"])
     axes[0].set_yscale("symlog", linthresh=1)
-    axes[1].set_ylim(bottom=0)
+    axes[1].set_yscale("log", base=2)
+    for panel in axes:
+        panel.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
+        panel.minorticks_off()
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     letter_panels(axes)
     return figure

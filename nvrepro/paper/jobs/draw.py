@@ -23,6 +23,9 @@ def work(job: Job) -> None:
         figure.set_layout_engine("none")
         box = figure.bbox_inches.frozen()
         if job.notice:
+            # Or legends would follow the top edge up, into the notice.
+            for legend in figure.legends:
+                legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
             style = {"color": VERMILION, "weight": "bold", "ha": "center", "va": "bottom"}
             figure.text(0.5, 1 + 0.02 / box.height, job.notice, **style)
             box = box.from_extents(0, 0, box.width, box.height + 0.22)

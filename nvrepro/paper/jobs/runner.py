@@ -38,7 +38,9 @@ class Job:
 
     def call(self, function: str) -> Any:
         """Call a function of the module with its config, its inputs and, if seeded, `rng`."""
-        inputs = {name: store.load_product(*stored) for name, stored in self.inputs.items()}
+        inputs: dict[str, Any] = {
+            name: store.load_product(*stored) for name, stored in self.inputs.items()
+        }
         if self.seed is not None:
             # Each job has its own stream, so neither order nor cores can change a number.
             inputs["rng"] = np.random.default_rng([self.seed, zlib.crc32(self.name.encode())])

@@ -23,7 +23,8 @@ def compute(
     if point >= times.size:
         raise InputError(f"bridging.point is {point}, but there are only {times.size} Rabi times.")
     experiment = experiment_from(counts, counts["datasets"]["all"], prior)
-    edges = np.linspace(*prior["bounds"]["rabi"], 51)
+    low, high = prior["bounds"]["rabi"]
+    edges = np.linspace(low, high, 51)
 
     def update(steps: int, resample_below: float) -> Result:
         # Every case starts from the same particles.

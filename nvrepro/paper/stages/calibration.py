@@ -35,12 +35,14 @@ def _summary(ranks: FloatArray) -> Result:
     n, bins = len(ranks), 10 if len(ranks) >= 50 else 5
     covered = np.array([np.sum(np.abs(ranks - 0.5) <= level / 2, axis=0) for level in _LEVELS])
     accepted = np.array(binom.interval(1 - _FALSE_ALARM, n, _LEVELS)) / n
+    tails = binom.cdf(covered.T, n, _LEVELS), binom.sf(covered.T - 1, n, _LEVELS)
     return {
         "trials": n,
         "covered": covered,
         "coverage": covered / n,
         "error": np.sqrt(covered * (n - covered) / n**3),
         "accepted": accepted,
+        "least_p_value": 2 * np.min(tails),
         "consistent": np.all((covered.T / n >= accepted[0]) & (covered.T / n <= accepted[1])),
         "histograms": [np.histogram(column.clip(0, 1), bins, (0, 1))[0] for column in ranks.T],
         "histogram_band": binom.interval(0.95, n, 1 / bins),

@@ -1,14 +1,17 @@
 """Where the filter goes wrong: its state beside the exact posterior of the same points.
 
-The control starts the filter in a small box round the answer, where there is one mode.
+Two controls start the filter in a small box round the answer, where there is one mode: on the
+same counts, and on a replica of them drawn from the fitted model, where there is no misfit either.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
 from nvrepro.arrays import IntArray
 from nvrepro.inference.curves import Curves
 from nvrepro.inference.posterior import Posterior
-from nvrepro.inference.spin1 import compose, folded_prior
+from nvrepro.inference.spin1 import Experiment, compose, folded_prior
 from nvrepro.inference.tempering import sample_posterior
 from nvrepro.paper.datasets import experiment_from
 from nvrepro.paper.filtering import filter_experiment
@@ -27,25 +30,33 @@ def compute(
     box, n = folded_prior(prior["bounds"]), len(experiment.sweep)
     run = filter_experiment(experiment, prior, smc_paper, rng)
 
-    def exact(points: IntArray) -> Posterior:
+    def exact(data: Experiment, points: IntArray) -> Posterior:
         seen = np.isin(np.arange(n), points)
-        curves = Curves.interpolate(lambda p: seen * experiment.point_log_likelihood(p))
-        return sample_posterior(compose(experiment.sweep, curves), box, rng=rng, **posterior)
+        curves = Curves.interpolate(lambda p: seen * data.point_log_likelihood(p))
+        return sample_posterior(compose(data.sweep, curves), box, rng=rng, **posterior)
+
+    def control(data: Experiment, fit: Posterior) -> Result:
+        reach = filter_error["control_width"] * fit.sd
+        ends = np.clip([fit.mean - reach, fit.mean + reach], box.low, box.high)
+        narrow = {"bounds": dict(zip(box.names, ends.T, strict=True))}
+        end = filter_experiment(data, narrow, smc_paper, rng)
+        return {"offsets": (end.means[-1] - fit.mean) / fit.sd, "widths": end.sds[-1] / fit.sd}
 
     updates = np.unique([max(1, round(share * n)) for share in [*filter_error["checkpoints"], 1]])
-    fits = [exact(run.order[:count]) for count in updates]
-    reach = filter_error["control_width"] * fits[-1].sd
-    ends = np.clip([fits[-1].mean - reach, fits[-1].mean + reach], box.low, box.high)
-    narrow = {"bounds": dict(zip(box.names, ends.T, strict=True))}
-    control = filter_experiment(experiment, narrow, smc_paper, rng)
+    fits = [exact(experiment, run.order[:count]) for count in updates]
+    means, sds = np.array([fit.mean for fit in fits]), np.array([fit.sd for fit in fits])
+    bright, dark = (reference.mean for reference in experiment.references)
+    expected = [bright, dark, dark + experiment.sweep(means[-1]) * (bright - dark)]
+    x, y, z = rng.poisson(expected)
+    replica = replace(experiment, bright=x, dark=y, signal=z)
     return {
         "updates": updates,
-        "exact": {"means": [fit.mean for fit in fits], "sds": [fit.sd for fit in fits]},
-        "mixed": [not fit.caveats for fit in fits],
-        "offsets": (run.means[updates] - [fit.mean for fit in fits]) / [fit.sd for fit in fits],
-        "widths": run.sds[updates] / [fit.sd for fit in fits],
-        "control_offsets": (control.means[-1] - fits[-1].mean) / fits[-1].sd,
-        "control_widths": control.sds[-1] / fits[-1].sd,
+        "exact": {"means": means, "sds": sds, "mixed": [not fit.caveats for fit in fits]},
+        "offsets": (run.means[updates] - means) / sds,
+        "widths": run.sds[updates] / sds,
+        "controls": {
+            "narrow": control(experiment, fits[-1]),
+            "replica": control(replica, exact(replica, run.order)),
+        },
         "resamplings": run.resamplings,
-        "control_resamplings": control.resamplings,
     }
