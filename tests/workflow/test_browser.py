@@ -22,7 +22,7 @@ PAGES = ["index", *re.findall(r"file: (\S+)", (ROOT / "book/_toc.yml").read_text
 STATE = """() => ({
     errors: [...document.querySelectorAll('mjx-merror, mjx-mtext[style*="color: red"]')]
         .map(e => e.getAttribute('data-mjx-error') || e.closest('mjx-container').textContent),
-    untypeset: [...document.querySelectorAll('.math')].filter(e => !e.querySelector('mjx-container')).length,
+    untypeset: document.querySelectorAll('.math:not(:has(mjx-container))').length,
     broken: [...document.images].filter(i => !i.naturalWidth).map(i => i.src),
     links: [...document.links].map(a => a.href),
     prose: [...document.querySelectorAll('article p')].map(p => {

@@ -115,7 +115,9 @@ def test_a_broken_formula_fails_the_build_after_the_book(built, tmp_path):
     before = verdicts()
     kept = {name: shutil.copytree(built.folder / name, tmp_path / name) for name in STATE}
     try:
-        with built.edited("nvrepro/readout/mixture.py", "OLD", "NEW"):
+        with built.edited(
+            "nvrepro/readout/mixture.py", "gammaln(shape) - shape", "gammaln(shape + 1) - shape"
+        ):
             output = built.run(fails=True)
         failed = [name for name, verdict in verdicts().items() if verdict == "failed"]
         assert failed and all(before[name] != "failed" and name in output for name in failed)

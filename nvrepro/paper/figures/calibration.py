@@ -12,7 +12,8 @@ from nvrepro.style import COLOURS, GREY, WIDTH, letter_panels
 
 def draw(calibration: Result) -> Figure:
     figure = plt.figure(figsize=(WIDTH, 6.6))
-    top, bottom = map(figure.add_subfigure, figure.add_gridspec(2, 1, height_ratios=(2, 3)))
+    grid = figure.add_gridspec(2, 1, height_ratios=(2, 3))
+    top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     coverage, ranks = (
         top.subplots(1, 2, sharey=True),
         bottom.subplots(3, 5, sharex=True, sharey="row"),
