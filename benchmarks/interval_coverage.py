@@ -49,7 +49,15 @@ class Trial:
         return np.where(np.abs(self.ranks - 0.5) <= level / 2, 1.0, 0.0)
 
 
-def trial(model: str, bright: float, index: int, seed: int, particles: int = PARTICLES) -> Trial:
+def trial(
+    model: str,
+    bright: float,
+    index: int,
+    seed: int,
+    *,
+    particles: int = PARTICLES,
+    narrow: bool = False,
+) -> Trial:
     rng = np.random.default_rng([seed, list(TRUTHS).index(model), int(bright), index])
     truth = {name: rng.uniform(*ends) for name, ends in TRUTHS[model].items()}
     dark_ratio, references = rng.uniform(0.4, 0.7), REFERENCES[index % len(REFERENCES)]
@@ -67,7 +75,8 @@ def trial(model: str, bright: float, index: int, seed: int, particles: int = PAR
         result = fit_spin1(rabi, ramsey, pulse_ns=44, seed=index, particles=particles)
     else:
         counts = measure(*_curve(model, truth, rng))
-        result = fit(model, counts, seed=index, particles=particles)  # type: ignore[arg-type]
+        priors = TRUTHS[model] if narrow else {}
+        result = fit(model, counts, priors=priors, seed=index, particles=particles)  # type: ignore[arg-type]
     return Trial(np.array([np.mean(result.samples[k] < v) for k, v in truth.items()]), result)
 
 
@@ -95,21 +104,23 @@ def main() -> None:
     parser.add_argument("--trials", type=int, default=60)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--models", nargs="+", choices=TRUTHS, default=list(TRUTHS))
+    parser.add_argument("--counts", nargs="+", type=int, default=COUNTS)
+    parser.add_argument("--narrow", action="store_true", help="use the truths' ranges as priors")
     options = parser.parse_args()
     print("| model | counts per point | in 68% | in 95% | misfit | not_converged | CPU s per fit |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     for model in options.models:
-        for bright in COUNTS:
+        for bright in options.counts:
             start, shares = time.process_time(), []
             codes: Counter[str] = Counter()
             for index in range(options.trials):
-                outcome = trial(model, bright, index, options.seed)
+                outcome = trial(model, bright, index, options.seed, narrow=options.narrow)
                 shares.append([outcome.covered(level).mean() for level in LEVELS])
                 codes.update({warning.code for warning in outcome.result.warnings})
-            narrow, wide = np.mean(shares, axis=0)
+            inner, outer = np.mean(shares, axis=0)
             seconds = (time.process_time() - start) / options.trials
             print(
-                f"| `{model}` | {bright:,} | {narrow:.0%} | {wide:.0%} | {codes['misfit']} "
+                f"| `{model}` | {bright:,} | {inner:.0%} | {outer:.0%} | {codes['misfit']} "
                 f"| {codes['not_converged']} | {seconds:.1f} |",
                 flush=True,
             )

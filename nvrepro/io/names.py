@@ -55,11 +55,13 @@ def role_of(heading: str) -> str | None:
     stem = " ".join(part for part in parts if part not in _COUNT_WORDS)
     if stem in _ROLE_OF:
         return _ROLE_OF[stem]
-    if parts and any(" ".join(parts[:n]) in _ROLE_OF for n in (1, 2)):
-        # Kept as a count column, so that a rate is refused and not silently left out.
-        return _ROLE_OF[parts[0]] if is_rate(heading) and parts[0] != "run" else None
     phrase = " ".join(parts[:-1] if time_unit_of(heading) else parts)
-    return "time" if _TIME_WORDS.intersection(parts) or phrase in _TIME_PHRASES else None
+    if _TIME_WORDS.intersection(parts) or phrase in _TIME_PHRASES:
+        return "time"
+    if (bare := re.split(r"[(\[]", heading)[0]) != heading:
+        return role_of(bare)
+    # Kept as a count column, so that a rate is refused and not silently left out.
+    return _ROLE_OF.get(parts[0]) if is_rate(heading) and parts[0] != "run" else None
 
 
 def is_rate(heading: str) -> bool:

@@ -31,7 +31,7 @@ def decimal_mark(table: Table, columns: Iterable[int], given: str | None) -> str
             if "." not in cell and "," not in cell:
                 continue
             if not (grouped := _GROUPED.fullmatch(cell)):
-                if _NUMBER.fullmatch(cell.replace(",", ".")):
+                if _NUMBER.fullmatch(cell[:400].replace(",", ".")):
                     return "," if "," in cell else "."
             elif grouped["rest"]:
                 return grouped["rest"][0]

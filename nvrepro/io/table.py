@@ -11,6 +11,7 @@ from nvrepro.io.text import quoted
 #: The header is looked for in this many lines.
 HEADER_LINES = 1000
 MOST_COLUMNS = 1000
+_LONGEST_LINE = 50_000
 
 #: How much a row looks like the header: the number of columns recognised, or 0 if it cannot be.
 Score = Callable[[Sequence[str]], int]
@@ -19,7 +20,7 @@ Row = tuple[int, list[str]]
 _SEPARATORS = ("\t", ";", ",", "|", "  ", " ")
 # A spreadsheet's #N/A is a missing value, and must not hide its row.
 _COMMENT = re.compile(r'\s*"?(#(?!N/A|NV|NUM!|REF!|DIV/0!|VALUE!|NAME\?|##+[,;\t])|%|//|```)+\s*')
-_REMARK = re.compile(r'\s+(#|%|//)\s[^"]*$|(?<=\d) *#[^"]*$')
+_REMARK = re.compile(r'\s(#|%|//) [^"]*$|(?<=\d) *#[^"]*$')
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: ?[(\[][^)\]]*[)\]]| / \S+)?)')
 _NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,eE+-]*")
 
@@ -55,12 +56,20 @@ def has_number(cells: Iterable[str]) -> bool:
 
 def text_table(lines: list[str], source: str, score: Score) -> Table | None:
     """The table under the line that scores best as a header, or None if no line does."""
+    for number, line in enumerate(lines, 1):
+        if len(line) > _LONGEST_LINE and not is_comment(line):
+            raise InputError(
+                f"{source}, line {number}: it is over the limit of {_LONGEST_LINE:,} characters.\n"
+                "Write one row for each point, with one column for each kind of count."
+            )
     best: tuple[tuple[int, ...], int, list[str], str] | None = None
     for number, line in enumerate(lines[:HEADER_LINES], 1):
         mark = _COMMENT.match(line)
         for separator in _SEPARATORS:
             cells = _trim(
-                _split(_REMARK.sub("", line[mark.end() if mark else 0 :][:20_000]), separator)
+                _split(
+                    _REMARK.sub("", line[mark.end() if mark else 0 :][:_LONGEST_LINE]), separator
+                )
             )
             if cells and (points := score(cells)):
                 # numpy.savetxt writes the header as a comment, but a plain one comes first.
@@ -143,7 +152,7 @@ def _split(line: str, separator: str) -> list[str]:
         return [inner or plain for inner, plain in _SPACED_CELL.findall(line)]
     if separator == "  ":
         return [cell.strip('"') for cell in re.split(r"\s{2,}", line.strip())]
-    return next(csv.reader([line[:20_000]], delimiter=separator, skipinitialspace=True), [])
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
 
 def _trim(cells: list[str]) -> list[str]:

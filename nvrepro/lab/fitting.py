@@ -231,10 +231,13 @@ def _progress_bar(shown: bool) -> Iterator[Progress | None]:
     from tqdm import tqdm
 
     shape = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
-    with tqdm(total=1.0, bar_format=shape, leave=False, delay=0.5, miniters=0) as bar:
+    # tqdm draws nothing on a terminal that reports no size, so it is given one.
+    with tqdm(
+        total=1, bar_format=shape, leave=False, delay=0.5, miniters=0, ncols=60, nrows=20
+    ) as bar:
 
         def report(run: int, done: float) -> None:
             bar.set_description_str(f"Sampling, run {run}", refresh=False)
-            bar.update(done - bar.n)
+            bar.update(min(done, 0.999) - bar.n)
 
         yield report

@@ -52,7 +52,9 @@ def ramsey_curve(v: Values, t: FloatArray) -> FloatArray:
 
 
 def decay_curve(v: Values, t: FloatArray) -> FloatArray:
-    return v["baseline"] + v["amplitude"] * _stretched(1 / v["decay_time"], t, v["exponent"])
+    return v["baseline"] + v["amplitude"] * _stretched(
+        1 / (v["decay_time"] + 1e-300), t, v["exponent"]
+    )
 
 
 def rabi_problem(times: FloatArray, readout: Readout, priors: Priors) -> Problem:

@@ -83,7 +83,8 @@ def with_priors(parameters: Sequence[Parameter], priors: Priors) -> tuple[Parame
                 f"{known[name].least:g}.\nRaise its lower end."
             )
         own = known[name]
-        known[name] = replace(own, low=low, high=high, knee=None, period=None, natural=(own.least,))
+        natural = (0,) if own.least == 0 or 0 in own.natural else ()
+        known[name] = replace(own, low=low, high=high, knee=None, period=None, natural=natural)
     if all(parameter.fixed for parameter in known.values()):
         raise InputError("Every parameter is fixed, so there is nothing to fit.\nFree one.")
     return tuple(known.values())

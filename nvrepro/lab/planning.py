@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from nvrepro.errors import Caveat, InputError
 from nvrepro.physics.optics import OpticalModel, Variant
-from nvrepro.physics.photons import Detector
+from nvrepro.physics.photons import Detector, fano_factor
 from nvrepro.physics.window import Window, best_measured_window, best_window
 from nvrepro.readout.fisher import bright_counts_needed
 
@@ -24,6 +24,8 @@ PAPER_RATES = {
     "efficiency": 0.001,
     "dark_rate": 0.005,
 }
+
+_MOST_EXCESS = 0.1
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ def plan_counts(
             "\nFor a run time, give the two counts and --repetition-us."
         )
     if repetition_us is not None and not 0 < repetition_us < 1e12:
-        raise InputError(f"A repetition takes {repetition_us:g} µs.\nGive a time above zero.")
+        raise InputError(f"A repetition takes {repetition_us:g} µs.\nGive a time from 0 to 1e12.")
     if not 1e-9 < contrast <= 1:
         raise InputError(f"The contrast is {contrast:g}.\nGive (bright − dark)/(bright + dark).")
     needed = float(bright_counts_needed(precision, contrast, level=level))
@@ -107,7 +109,15 @@ def plan_from_rates(
     detector = Detector(efficiency=given.pop("efficiency"), dark_rate=given.pop("dark_rate"))
     model = OpticalModel(**given, variant=variant)
     window = best_window(model, detector, overhead=overhead_us, pumped=pumped)
-    return _with_window(precision, window, overhead_us, level)
+    plan = _with_window(precision, window, overhead_us, level)
+    factors = [float(fano_factor(model, detector, window.duration, p=p)) for p in (0, 0.5, 1)]
+    if abs((worst := max(factors, key=lambda factor: abs(factor - 1))) - 1) < _MOST_EXCESS:
+        return plan
+    message = (
+        f"At this efficiency the variance of a count can be {worst:.2f} times its mean, "
+        "while the plan and the fits assume Poisson counts."
+    )
+    return replace(plan, warnings=(*plan.warnings, Caveat("not_poisson", message)))
 
 
 def plan_from_curves(

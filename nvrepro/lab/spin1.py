@@ -1,5 +1,6 @@
 """The paper's spin-1 model, fitted to a Rabi and a Ramsey sweep together."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,8 @@ from nvrepro.lab.models import Curve, Problem, Sweep
 from nvrepro.lab.parameters import Parameter, Priors, Values, unpack, with_priors
 from nvrepro.lab.result import Fit
 from nvrepro.physics import spin1
+
+_LEAST = {"delta": -np.inf}
 
 
 def fit_spin1(
@@ -40,19 +43,20 @@ def fit_spin1(
         times = _evened(times)
         readout = Readout(counts, free_scale=False, prefix=f"{name}_")
         sweeps.append(Sweep(name, times, readout, _curve(name, times, pulse)))
-    # The likelihood is even in δΔ and in ω_e, so a sign adds only a mirror mode.
+    # The likelihood is even in δΔ, so its sign adds only a mirror mode.
     physical = [
-        Parameter(name, "MHz", max(low, 0), high, natural=(0,), least=0)
+        Parameter(name, "MHz", max(low, 0), high, natural=(0,), least=_LEAST.get(name, 0))
         for name, (low, high) in PAPER_BOUNDS.items()
     ]
     priors = {name: _folded(prior) if name == "delta" else prior for name, prior in priors.items()}
     nuisances = [parameter for sweep in sweeps for parameter in sweep.readout.parameters]
     problem = Problem("spin1", tuple(sweeps), with_priors((*physical, *nuisances), priors))
+    likelihood = exact_likelihood(problem)
     if set(priors) <= set(PAPER_BOUNDS) and _paper_applies(sweeps):
-        problem = replace(problem, parameters=with_priors(physical, priors))
-        likelihood = _paper_likelihood(problem, pulse)
-    else:
-        likelihood = exact_likelihood(problem)
+        five = replace(problem, parameters=with_priors(physical, priors))
+        # At extreme counts no short polynomial holds the paper's likelihood.
+        with suppress(InputError):
+            likelihood, problem = _paper_likelihood(five, pulse), five
     return solve(problem, likelihood, level, seed, particles, progress)
 
 
