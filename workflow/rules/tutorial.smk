@@ -1,0 +1,4 @@
+"""The tutorial: the package's simulated example, fitted as a reader would fit it."""
+
+stage("tutorial", config=["tutorial"])
+figure("tutorial_fits", needs=["tutorial"])

@@ -1,0 +1,1 @@
+tutorial: {particles: 250}
