@@ -68,6 +68,6 @@ def paragraphs(notes: Iterable[str], warnings: Iterable[Caveat]) -> list[str]:
     texts = [f"Note: {note}" for note in notes]
     texts += [f"Warning ({warning.code}): {warning.message}" for warning in warnings]
     return [
-        textwrap.fill(printable(text), 88, break_long_words=False, break_on_hyphens=False)
+        textwrap.fill(printable(text), 72, break_long_words=False, break_on_hyphens=False)
         for text in texts
     ]

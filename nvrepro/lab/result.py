@@ -91,21 +91,19 @@ class Fit:
         write_samples(self, Path(path))
 
     def __repr__(self) -> str:
-        rows = [["parameter", "mean", "sd", f"{100 * self.level:g}% interval", "unit", "prior"]]
-        for name, prior in self.priors.items():
-            cells = ["", "", "", ""]
-            if s := self.parameters.get(name):
-                digits = max(0, 1 - floor(log10(s.sd))) if s.sd > 0 else 6
-                mean, sd, low, high = (f"{x:z.{digits}f}" for x in (s.mean, s.sd, s.lower, s.upper))
-                cells = [mean, sd, f"{low} to {high}", for_people(s.unit)]
-            rows.append([name, *cells, for_people(prior)])
+        rows = [["parameter", "mean", "sd", f"{100 * self.level:g}% interval", "unit"]]
+        for name, s in self.parameters.items():
+            digits = max(0, 1 - floor(log10(s.sd))) if s.sd > 0 else 6
+            mean, sd, low, high = (f"{x:z.{digits}f}" for x in (s.mean, s.sd, s.lower, s.upper))
+            rows.append([name, mean, sd, f"{low} to {high}", for_people(s.unit)])
+        priors = [["parameter", "prior"], *([k, for_people(v)] for k, v in self.priors.items())]
         points = sum(np.size(part) for part in self._residuals)
         heading = (
             f"{self.model} fit of {points} points: reduced χ² {self.chi2_reduced:.2f} "
             f"on {self.degrees_of_freedom} degrees of freedom"
         )
-        table = aligned(rows, right=(1, 2, 3))
-        return "\n\n".join([heading, table, *paragraphs(self.notes, self.warnings)])
+        tables = aligned(rows, right=(1, 2, 3)), aligned(priors)
+        return "\n\n".join([heading, *tables, *paragraphs(self.notes, self.warnings)])
 
     def _sources(self) -> list[Path]:
         return [Path(sweep.readout.counts.source) for sweep in self._problem.sweeps]

@@ -9,11 +9,12 @@ from nvrepro.arrays import FloatArray
 from nvrepro.errors import InputError
 from nvrepro.inference.spin1 import PAPER_BOUNDS, Experiment
 from nvrepro.io.counts import Counts
-from nvrepro.lab.fitting import PARTICLES, Likelihood, checked_sweep, exact_likelihood, solve
+from nvrepro.lab.fitting import PARTICLES, checked_sweep
 from nvrepro.lab.likelihood import Readout, Residuals
 from nvrepro.lab.models import Curve, Problem, Sweep
 from nvrepro.lab.parameters import Parameter, Priors, Values, unpack, with_priors
 from nvrepro.lab.result import Fit
+from nvrepro.lab.solving import Likelihood, exact_likelihood, solve
 from nvrepro.physics import spin1
 
 _LEAST = {"delta": -np.inf}
