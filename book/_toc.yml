@@ -1,17 +1,40 @@
 format: jb-book
 root: index
 parts:
-<% for caption, names in [
-  ("Findings", "errata scorecard error-bars"),
-  ("The paper, retold", "introduction optical-dynamics measurement initialisation drift statistical-model estimators hamiltonian conclusions"),
-  ("Appendices", "appendix-data appendix-moments appendix-cumulants appendix-mle appendix-bce appendix-priors appendix-bridging appendix-figures"),
-  ("Your own counts", "tutorial commands formats api physics readout"),
-  ("This build", "provenance")] %>
-<% for name in names.split() if exists(name + ".md") %>
-<% if loop.first %>
-  - caption: << caption >>
+  - caption: Findings
     chapters:
-<% endif %>
-      - file: << name >>
-<% endfor %>
-<% endfor %>
+      - file: errata
+      - file: scorecard
+      - file: error-bars
+  - caption: The paper, retold
+    chapters:
+      - file: introduction
+      - file: optical-dynamics
+      - file: measurement
+      - file: initialisation
+      - file: drift
+      - file: statistical-model
+      - file: estimators
+      - file: hamiltonian
+      - file: conclusions
+  - caption: Appendices
+    chapters:
+      - file: appendix-data
+      - file: appendix-moments
+      - file: appendix-cumulants
+      - file: appendix-mle
+      - file: appendix-bce
+      - file: appendix-priors
+      - file: appendix-bridging
+      - file: appendix-figures
+  - caption: Your own counts
+    chapters:
+      - file: tutorial
+      - file: commands
+      - file: formats
+      - file: api
+      - file: physics
+      - file: readout
+  - caption: This build
+    chapters:
+      - file: provenance

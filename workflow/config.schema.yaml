@@ -258,3 +258,9 @@ properties:
       points: {enum: [5, 9, 21, 41, 101]}
       replicates: {type: integer, minimum: 8}
       triples: {enum: [64, 128, 256, 512, 1024, 2048, 4096, 8192]}
+  tutorial:
+    type: object
+    properties:
+      particles: {type: integer, minimum: 200, maximum: 100000}
+      precision: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      overhead: {type: number, minimum: 0}

@@ -210,3 +210,9 @@ model_check:
   replicates: 2000
   # Priors of the added parameters: the ends of the p scale, and a splitting of ω_e in MHz.
   extra_bounds: {p_low: [-0.2, 0.2], p_high: [0.8, 1.2], splitting: [0.0, 0.3]}
+
+# The tutorial repeats what its commands do, so these equal the commands' options and defaults.
+tutorial:
+  particles: 1000
+  precision: 0.01
+  overhead: 5.0  # µs

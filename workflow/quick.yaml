@@ -14,3 +14,4 @@ tomography: {trials: {mixed: 6, pure: 4}, particles: 256}
 bias: {totals: {points: 30}}
 reference_priors: {points: 41}
 risk: {points: 5, triples: 128}
+tutorial: {particles: 250}

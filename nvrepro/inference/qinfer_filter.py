@@ -8,6 +8,7 @@ Liu–West resampling assumes one roughly normal mode and never looks at earlier
 filter's error bars are too narrow (erratum Q3). Only this module imports QInfer (AGPL).
 """
 
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,9 +27,16 @@ from nvrepro.physics.spin1 import PARAMETERS, Sweep
 
 # QInfer 1.0 uses two things that SciPy has since dropped: this name, and sqrtm's `disp`.
 scipy.integrate.cumtrapz = scipy.integrate.cumulative_trapezoid
-with warnings.catch_warnings():
-    warnings.simplefilter("ignore")
-    import qinfer
+# It also imports these where it finds them, which takes a second and serves nothing here.
+_UNUSED = {"sklearn", "qutip", "IPython", "ipywidgets", "matplotlib"} - set(sys.modules)
+sys.modules.update(dict.fromkeys(_UNUSED))  # type: ignore[arg-type]
+try:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        import qinfer
+finally:
+    for _name in _UNUSED:
+        del sys.modules[_name]
 qinfer.resamplers.la = SimpleNamespace(
     norm=scipy.linalg.norm, sqrtm=lambda matrix, disp: (scipy.linalg.sqrtm(matrix), 0.0)
 )

@@ -33,15 +33,7 @@ def plain_errors():
 
 with plain_errors():
     schema = yaml.safe_load((BASE / "workflow/config.schema.yaml").read_text(encoding="utf-8"))
-    from snakemake.utils import update_config
-    staged = {}
-    for part in (BASE / "workflow/staging").glob("*.schema.yaml"):
-        schema["properties"].update(yaml.safe_load(part.read_text()))
-    for kind in ["config", "quick"][: 1 + (str(config["quick"]).lower() == "true")]:
-        for part in (BASE / "workflow/staging").glob(f"*.{kind}.yaml"):
-            update_config(staged, yaml.safe_load(part.read_text()) or {})
-    update_config(staged, dict(config))
-    config.update(settings.checked(staged, schema))
+    config.update(settings.checked(config, schema))
     origin = Origin(config, CHECKSUMS)
 
 plan = Plan(config, lambda: origin.simulated)

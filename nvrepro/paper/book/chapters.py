@@ -56,18 +56,15 @@ def _plain(text: str) -> str:
     return re.sub(r"[|*_<]", r"\\\g<0>", text)
 
 
-def write_source(results: Path, source: Path, chapters: Path = PROJECT / "book") -> None:
+def write_source(results: Path, source: Path) -> None:
     """Fill `source` with all that Jupyter Book needs."""
+    chapters = PROJECT / "book"
     jinja = environment(chapters)
-    jinja.globals.update(
-        _context(results, source),
-        exists=lambda n: (chapters / n).exists() or (PROJECT / "docs" / n).exists(),
-    )
+    jinja.globals.update(_context(results, source))
     for path in [*chapters.glob("[!_.]*.md"), *chapters.glob("*.yml")]:
         (source / path.name).write_text(render(jinja, path.name), encoding="utf-8")
     for name in REFERENCE_PAGES:
-        if (PROJECT / f"docs/{name}.md").exists():
-            shutil.copyfile(PROJECT / f"docs/{name}.md", source / f"{name}.md")
+        shutil.copyfile(PROJECT / f"docs/{name}.md", source / f"{name}.md")
     (source / "_static").mkdir()
     for path in (chapters / "_static").iterdir():
         shutil.copyfile(path, source / "_static" / path.name)
@@ -127,7 +124,10 @@ def _context(results: Path, source: Path) -> dict[str, Any]:
         "full": provenance["data"] == "measured" and not provenance["config"]["quick"],
         "usage": usage(provenance["rules"], results.parent),
         "rule_graph": rule_graph(provenance["rules"]),
-        "symbols": list(SYMBOLS.values()),
+        # A bare bar would end a table's cell.
+        "symbols": [
+            symbol.replace("|", r"\vert ").replace(" $", "$") for symbol in SYMBOLS.values()
+        ],
         "claims": claims,
         "evidence": dict(sorted(evidence.items(), key=lambda item: (item[0][0], int(item[0][1:])))),
         "erratum": erratum,

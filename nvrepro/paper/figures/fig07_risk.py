@@ -37,8 +37,8 @@ def draw(risk: Result) -> Figure:
         shown = [key for key in curves if key == "crb" or curves[key].max() <= 1]
         for key in shown:
             axes.plot(risk["p"], curves[key], color=COLOURS[key], **_CURVES[key])
-        notes = ["MLE and BCE exceed 1"] * ("mle" not in shown)
-        notes += ["bound at the mean references"] * setup["bound_diverges"]
+        notes = ["Not drawn: MLE and BCE, which exceed 1."] * ("mle" not in shown)
+        notes += ["The bound is that at the mean references."] * setup["bound_diverges"]
         if notes:
             axes.margins(y=0.2)
             axes.text(0.5, 0.02, "\n".join(notes), transform=axes.transAxes, ha="center")

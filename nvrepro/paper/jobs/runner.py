@@ -72,9 +72,11 @@ def run(work: Callable[[Job], list[str] | None]) -> None:
 
 
 def _usage() -> dict[str, float]:
-    usage = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
-    per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
-    return {
-        "cpu_s": sum(u.ru_utime + u.ru_stime for u in usage),
-        "memory_mb": max(u.ru_maxrss for u in usage) / per_megabyte,
-    }
+    own, children = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    if sys.platform == "linux":
+        # There ru_maxrss starts at the size of the parent, which is Snakemake.
+        peak_kb = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+        peak_kb = max(peak_kb, children.ru_maxrss)
+    else:
+        peak_kb = max(own.ru_maxrss, children.ru_maxrss) // 1024
+    return {"cpu_s": sum(own[:2]) + sum(children[:2]), "memory_mb": peak_kb / 1024}

@@ -26,7 +26,7 @@ def software() -> dict[str, Any]:
 def book_sources(modules: Iterable[str]) -> list[str]:
     """The chapters, and the source of `modules` and of whatever the chapters list or link to."""
     pages = [path for path in (PROJECT / "book").rglob("[!.]*") if path.is_file()]
-    pages += [path for name in REFERENCE_PAGES if (path := PROJECT / f"docs/{name}.md").exists()]
+    pages += [PROJECT / f"docs/{name}.md" for name in REFERENCE_PAGES]
     text = "".join(path.read_text(encoding="utf-8") for path in pages if path.suffix == ".md")
     named = re.findall(r'"(nvrepro(?:\.\w+)+)"', text)
     candidates = {*modules, *named, *(name.rpartition(".")[0] for name in named)}

@@ -1,1 +1,0 @@
-tutorial: {particles: 250}
