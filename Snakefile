@@ -20,5 +20,8 @@ include: "workflow/rules/book.smk"
 rule all:
     default_target: True
     input:
+        # Named here, or Snakemake would leave a deleted file missing while the book is current.
+        plan.files(),
+        rules.provenance.output,
         rules.book.output,
         rules.verdict.output,

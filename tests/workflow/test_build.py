@@ -83,6 +83,15 @@ def test_an_edit_reruns_what_depends_on_it_and_no_more(built, name, old, new, re
         assert built.planned() == rerun | AFTERMATH
 
 
+def test_a_deleted_figure_is_missed_although_the_book_is_current(built, tmp_path):
+    path = built.folder / "results/figures/fig05_cramer_rao.pdf"
+    shutil.move(path, tmp_path)
+    try:
+        assert built.planned() == {"fig05"} | AFTERMATH
+    finally:
+        shutil.move(tmp_path / path.name, path)
+
+
 def test_restyling_recomputes_nothing(built):
     with built.edited("nvrepro/style.py", '"font.size": 9', '"font.size": 10'):
         rerun = built.planned() - AFTERMATH

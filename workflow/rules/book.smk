@@ -38,7 +38,7 @@ rule provenance:
 
 rule book:
     input:
-        plan.files("stage", "derivation", "figure", "table", "claims"),
+        plan.files(),
         rules.provenance.output,
         record.book_sources(p.module for p in plan.products.values()),
         source_files("nvrepro.paper.jobs.book"),

@@ -102,8 +102,8 @@ class Plan:
             raise ValueError(f"Two products are called {key}.")
         self.products[key] = product
 
-    def files(self, *kinds: str) -> list[str]:
-        return [path for p in self.products.values() if p.kind in kinds for path in p.files()]
+    def files(self) -> list[str]:
+        return [path for product in self.products.values() for path in product.files()]
 
     def lineage(self, product: Product) -> list[Product]:
         """The product and all that it is made from, sources first."""
