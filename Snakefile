@@ -7,13 +7,12 @@ configfile: Path(workflow.basedir) / "workflow" / "config.yaml"
 
 
 include: "workflow/rules/common.smk"
-
-
-for topic in sorted((Path(workflow.basedir) / "workflow/rules").glob("*.smk")):
-    if topic.stem not in ("common", "book"):
-        include: str(topic)
-
-
+include: "workflow/rules/optics.smk"
+include: "workflow/rules/drift.smk"
+include: "workflow/rules/readout.smk"
+include: "workflow/rules/hamiltonian.smk"
+include: "workflow/rules/error_bars.smk"
+include: "workflow/rules/tutorial.smk"
 include: "workflow/rules/book.smk"
 
 

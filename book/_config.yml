@@ -9,13 +9,11 @@ parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 html:
   use_multitoc_numbering: false
-launch_buttons:
-  colab_url: ""
-  binderhub_url: ""
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline]
-  recursive_update: true
   config:
+    # Jupyter Book's own list, less Thebe, whose script fails on every page, and unused ones.
+    extensions: [myst_nb, jupyter_book, sphinx_external_toc, sphinx_design, sphinx_copybutton,
+                 sphinx_comments, sphinx_book_theme, sphinx-mathjax-offline]
     myst_heading_anchors: 3
     html_extra_path: [_extra]
     html_copy_source: false
@@ -23,4 +21,6 @@ sphinx:
     html_show_search_summary: false
     html_theme_options:
       use_download_button: false
+      # A second header would bring a second menu button, which leaves the phone's one dead.
+      navbar_persistent: []
       announcement: "<< ([] if measured else ['Simulated data: the experimental results here are not those of the paper.']) | join >><< ' Quick run: small samples.' if config.quick else '' >>"

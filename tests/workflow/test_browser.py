@@ -97,5 +97,4 @@ def test_search_and_navigation(book, page, width):
         page.locator("button.primary-toggle:visible").first.click()
     page.locator("a[href='errata.html']:visible").first.click()
     page.wait_for_url("**/errata.html")
-    page.wait_for_load_state("networkidle")
     assert page.locator("article h1").inner_text().startswith("Errata")

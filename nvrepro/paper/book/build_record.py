@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-_COLUMN, _BOX, _ROW = 205, 160, 21
+_COLUMN, _BOX, _ROW = 220, 178, 21
 _FILLS = {"stage": "#cfe5f3", "derivation": "#fbe8c0", "claims": "#f3dcea"}
 
 
