@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from nvrepro.cli import estimate, example, fit, plan, reproduce
 from nvrepro.errors import InputError
+from nvrepro.startup import collect_rarely
 
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
@@ -34,6 +35,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    collect_rarely()
     for stream in (sys.stdout, sys.stderr):
         # A console with a legacy code page has no χ.
         if isinstance(stream, io.TextIOWrapper):

@@ -11,7 +11,10 @@ from nvrepro.errors import InputError
 from nvrepro.paper.book.chapters import write_source
 from nvrepro.paper.jobs.runner import Job, run
 
-_JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
+_JUPYTER_BOOK = (
+    "from nvrepro.startup import collect_rarely; collect_rarely(); "
+    "from jupyter_book.cli.main import main; main()"
+)
 
 
 def work(job: Job) -> None:

@@ -22,6 +22,7 @@ import numpy as np
 
 from nvrepro.errors import InputError
 from nvrepro.paper import store
+from nvrepro.startup import collect_rarely
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Job:
 
 def run(work: Callable[[Job], list[str] | None]) -> None:
     """Do the job on the command line. `work` may return warnings for the console."""
+    collect_rarely()
     description, log, *outputs = sys.argv[1:]
     job = Job(**json.loads(description), outputs=[Path(output) for output in outputs])
     start = time.perf_counter()
