@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import all_data, seconds
+from benchmarks.common import all_data, timed
 
 
 def main() -> None:
@@ -31,10 +31,9 @@ def main() -> None:
             np.savetxt(path, rows, "%.10g", ",", header="time_us,bright,dark,signal", comments="")
             fit += [f"--{name}", str(path)]
         imports = [sys.executable, "-c", "import numpy, scipy, numba"]
-        whole, floor = (
-            seconds(partial(subprocess.run, command, check=True, capture_output=True), 10)
-            for command in (fit, imports)
-        )
+        runs = [partial(subprocess.run, c, check=True, capture_output=True) for c in (fit, imports)]
+        # In turn, so that a slow spell of the machine falls on both.
+        whole, floor = np.min([[timed(run)[1] for run in runs] for _ in range(12)], axis=0)
     print(f"fit spin1: {whole:.2f} s; imports: {floor:.2f} s; ratio {whole / floor:.1f}")
 
 

@@ -50,7 +50,6 @@ _RC: dict[Any, Any] = {
     "legend.fontsize": 8,
     "image.cmap": "cividis",
     "svg.hashsalt": "nvrepro",
-    "pdf.fonttype": 42,
 }
 
 

@@ -20,7 +20,9 @@ def work(job: Job) -> None:
     with house_style():
         figure = job.call("draw")
         figure.draw_without_rendering()
-        figure.set_layout_engine("none")
+        # With any layout engine, even "none", each format would be drawn twice.
+        mpl.rcParams["figure.constrained_layout.use"] = False
+        figure.set_layout_engine(None)
         box = figure.bbox_inches.frozen()
         if job.notice:
             # Or legends would follow the top edge up, into the notice.
