@@ -21,7 +21,7 @@ Weighted = tuple[FloatArray, FloatArray | None]
 
 EXPERIMENT = all_data()
 LOG_LIKELIHOOD, PRIOR = EXPERIMENT.log_likelihood(), folded_prior(CONFIG["prior"]["bounds"])
-SEEDS = range(3)
+SEEDS = range(5)
 
 
 def from_cube(u: FloatArray) -> FloatArray:
@@ -82,7 +82,7 @@ def main() -> None:
     base, _ = trial("posterior", ours)
     print(f"  {trial('smc_paper', with_filter)[0] / base:.1f} times ours")
     for name, sampler in (("dynesty", with_dynesty), ("nautilus", with_nautilus)):
-        for live in (50, 100, 200, 400, 800, 1600):
+        for live in (25, 50, 100, 200, 400, 800, 1600):
             time, accurate = trial(f"{name}, {live} live points", partial(sampler, live=live))
             if accurate:
                 print(f"  {time / base:.1f} times ours")

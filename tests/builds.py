@@ -56,7 +56,7 @@ class Checkout:
     def planned(self, *arguments, **options):
         """The rules that a run would execute."""
         return set(
-            re.findall(r"^(?:local)?rule (\w+):", self.run("-n", *arguments, **options), re.M)
+            re.findall(r"^ *(?:local)?rule (\w+):", self.run("-n", *arguments, **options), re.M)
         )
 
     @contextmanager

@@ -6,16 +6,13 @@ within a mode; a multiple of one carries a particle from one mode to another. Ea
 population moves with differences drawn from the other half, which keeps detailed balance exact.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from nvrepro.arrays import FloatArray, IntArray
 from nvrepro.errors import InputError
-from nvrepro.inference.prior import Prior
-
-LogLikelihood = Callable[[FloatArray], FloatArray]
+from nvrepro.inference.prior import LogLikelihood, Prior
 
 _JUMP_SHARE = 0.1
 _TARGET_ACCEPTANCE = 0.3

@@ -1,12 +1,15 @@
-"""What a sampler needs from a prior, and the uniform prior on a box."""
+"""What a sampler needs from a likelihood and a prior, and the uniform prior on a box."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Protocol
 
 import numpy as np
 
 from nvrepro.arrays import FloatArray
 from nvrepro.errors import InputError
+
+#: Maps n rows of parameters to n values.
+LogLikelihood = Callable[[FloatArray], FloatArray]
 
 
 class Prior(Protocol):

@@ -9,8 +9,7 @@ import numpy as np
 from nvrepro.arrays import FloatArray, IntArray
 from nvrepro.inference.curves import Curves
 from nvrepro.inference.marginal import reference_posterior, signal_log_likelihood, signal_moments
-from nvrepro.inference.moves import LogLikelihood
-from nvrepro.inference.prior import BoxPrior
+from nvrepro.inference.prior import BoxPrior, LogLikelihood
 from nvrepro.physics.spin1 import PARAMETERS, Sweep
 from nvrepro.readout.gamma import Gamma
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from nvrepro.arrays import FloatArray, IntArray
 from nvrepro.errors import Caveat, InputError
-from nvrepro.inference.moves import LogLikelihood, Mover, Population
+from nvrepro.inference.moves import Mover, Population
 from nvrepro.inference.posterior import Diagnostics, Posterior
-from nvrepro.inference.prior import Prior
+from nvrepro.inference.prior import LogLikelihood, Prior
 
 _EFFECTIVE_SHARE = 0.6
 _MOST_STEPS = 400

@@ -7,8 +7,8 @@ import numpy as np
 
 from nvrepro.arrays import FloatArray
 from nvrepro.errors import Caveat
-from nvrepro.inference.moves import LogLikelihood
 from nvrepro.inference.posterior import Posterior
+from nvrepro.inference.prior import LogLikelihood
 from nvrepro.inference.tempering import sample_posterior
 from nvrepro.lab.checks import has_valley
 from nvrepro.lab.guide import Guide

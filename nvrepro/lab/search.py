@@ -12,7 +12,7 @@ from math import lgamma
 import numpy as np
 
 from nvrepro.arrays import FloatArray
-from nvrepro.inference.moves import LogLikelihood
+from nvrepro.inference.prior import LogLikelihood
 from nvrepro.lab.guide import Guide
 from nvrepro.lab.models import Problem
 from nvrepro.lab.parameters import unpack

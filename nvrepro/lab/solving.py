@@ -8,7 +8,7 @@ import numpy as np
 
 from nvrepro.arrays import FloatArray
 from nvrepro.errors import InputError
-from nvrepro.inference.moves import LogLikelihood
+from nvrepro.inference.prior import LogLikelihood
 from nvrepro.io.counts import Counts
 from nvrepro.lab import checks
 from nvrepro.lab.likelihood import Residuals

@@ -113,7 +113,7 @@ class Plan:
     def inputs(self, product: Product) -> list[str]:
         needed = [self.products[need] for need in product.needs]
         stored = [p.outputs(member)[0] for p in needed for member in p.members or [""]]
-        return stored + source_files(product.job, product.module)
+        return stored + source_files(product.job, product.module, draws=product.kind == "figure")
 
     def description(self, product: Product, member: str | None) -> str:
         """All that the job is told. Snakemake reruns it when this text changes."""

@@ -14,13 +14,19 @@ def module_file(name: str) -> Path | None:
     return path if name.startswith("nvrepro.") and path.is_file() else None
 
 
-def source_files(*modules: str) -> list[str]:
-    """The files of `modules` and of all our modules that they import, at any depth."""
+def source_files(*modules: str, draws: bool = False) -> list[str]:
+    """The files of `modules` and of all our modules that they import, at any depth.
+
+    Modules that use Matplotlib count only for a job that `draws`, since a result with a `plot`
+    method does not depend on how it would be plotted.
+    """
     found: dict[str, Path] = {}
     waiting = list(modules)
     while waiting:
         name = waiting.pop()
         if name not in found and (path := module_file(name)):
+            if not draws and any(other.startswith("matplotlib") for other in _imports(path)):
+                continue
             found[name] = path
             waiting.extend(_imports(path))
     return sorted(str(path) for path in found.values())
