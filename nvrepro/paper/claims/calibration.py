@@ -14,8 +14,8 @@ def claims(calibration: Result) -> Iterator[Claim]:
         for (name, symbol), coverage in zip(PLAIN.items(), coverages, strict=True):
             yield Claim(
                 f"coverage_{100 * level:.0f}_{name}",
-                f"IX: the posterior's {level:.0%} interval for {symbol} holds simulated truths "
-                "that often",
+                f"IX, with our sampler in place of the paper's filter: the {level:.0%} interval "
+                f"for {symbol} holds simulated truths that often",
                 level,
                 coverage,
                 # The binomial acceptance region is lopsided, so take the side that we are on.
