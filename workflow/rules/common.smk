@@ -13,7 +13,7 @@ if (BASE / "nvrepro").is_dir():
     sys.path.insert(0, str(BASE))
 
 from nvrepro.errors import InputError
-from nvrepro.paper.plan import session, settings
+from nvrepro.paper.plan import running, settings
 from nvrepro.paper.plan.origin import SIMULATED_NOTICE, Origin
 from nvrepro.paper.plan.products import Plan, Product
 from nvrepro.paper.plan.project import CHECKSUMS
@@ -37,7 +37,7 @@ with plain_errors():
     origin = Origin(config, CHECKSUMS)
 
 plan = Plan(config, lambda: origin.simulated)
-os.environ.update(session.job_environment())
+os.environ.update(running.job_environment())
 
 
 def declare(kind, name, **options):
@@ -80,7 +80,7 @@ claims = partial(declare, "claims")
 
 onstart:
     with plain_errors():
-        session.lock(Path.cwd())
+        running.lock(Path.cwd())
 
 
 onsuccess:
