@@ -1,7 +1,5 @@
 """Results on disk: a nested dict of arrays, numbers and strings in one .npz file, never pickled."""
 
-import zipfile
-import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -21,7 +19,8 @@ _VERSION_KEY = "__format_version__"
 
 def save(path: str | Path, result: Result) -> None:
     """Write `result` atomically. Equal results give equal bytes."""
-    arrays: dict[str, Any] = {_VERSION_KEY: FORMAT_VERSION, **dict(_flatten(result, ""))}
+    # The version comes last, so that damage which hides the later entries is noticed.
+    arrays: dict[str, Any] = {**dict(_flatten(result, "")), _VERSION_KEY: FORMAT_VERSION}
     with atomic_path(path) as scratch:
         np.savez(scratch, **arrays)
 
@@ -32,7 +31,7 @@ def load(path: str | Path) -> dict[str, Any]:
         with Path(path).open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
             arrays = {key: archive[key] for key in archive.files}
         version = int(arrays.pop(_VERSION_KEY))
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+    except Exception as error:  # A damaged archive raises many types, NotImplementedError too.
         raise InputError(f"{path} is damaged ({error}). Delete it and run again.") from None
     if version > FORMAT_VERSION:
         raise InputError(f"{path} has format {version}, from a newer nvrepro. Upgrade nvrepro.")

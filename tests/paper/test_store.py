@@ -18,19 +18,17 @@ def test_round_trip(tmp_path_factory, result):
     assert store.load(path) == result
 
 
-@given(cut=st.integers(0, 800), flip=st.booleans())
-def test_damage_is_named_or_harmless(tmp_path_factory, cut, flip):
-    path = tmp_path_factory.getbasetemp() / "damaged.npz"
-    store.save(path, {"x": np.arange(50.0)})
-    content = bytearray(path.read_bytes())
-    content[cut] ^= 0xFF
-    path.write_bytes(content if flip else content[:cut])
-    try:
-        loaded = store.load(path)
-    except InputError as error:
-        assert "damaged.npz" in str(error)
-    else:
-        np.testing.assert_array_equal(loaded["x"], np.arange(50.0))
+def test_damage_at_any_byte_is_named_or_harmless(tmp_path):
+    path = tmp_path / "damaged.npz"
+    store.save(path, {"x": 1.5, "y": "text"})
+    whole = path.read_bytes()
+    for k, byte in enumerate(whole):
+        for content in (whole[:k], whole[:k] + bytes([byte ^ 0xFF]) + whole[k + 1 :]):
+            path.write_bytes(content)
+            try:
+                assert store.load(path) == {"x": 1.5, "y": "text"}
+            except InputError as error:
+                assert "damaged.npz" in str(error)
 
 
 def test_version_1_opens_and_a_later_one_is_refused(tmp_path):
