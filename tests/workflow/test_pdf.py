@@ -103,8 +103,7 @@ def test_each_solution_is_at_the_end_and_gives_the_page_of_its_exercise(html, pr
 
 
 def test_no_printed_text_addresses_a_slider(html, printed):
-    # The one line under a still that says where its sliders are.
-    text = " ".join(" ".join(printed).split()).replace("The HTML book has sliders for this", "")
+    text = " ".join(" ".join(printed).split())
     assert "Try it" in html
     assert re.findall(r".{0,40}(?:Try it|[Ss]lider|arrow keys).{0,40}", text) == []
 

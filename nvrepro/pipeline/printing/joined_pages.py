@@ -92,13 +92,9 @@ def _call(function: str, element: Tag, *arguments: object) -> Tag:
 
 
 def _figure_sources(article: Tag) -> None:
-    """Keep the command under each figure, and say where its sliders are if it has some."""
-    for sources in article.select(".figure-sources"):
-        following = sources.find_next_sibling()
-        has_sliders = following is not None and following.name == "script"
-        note = ". The HTML book has sliders for this figure." if has_sliders else ""
-        for line in sources.select(":scope > p"):
-            line.replace_with(_new("p", "Rebuild: ", *line.select("code")[:1], note))
+    """Keep only the command under each figure, and drop the links to files."""
+    for line in article.select(".figure-sources > p"):
+        line.replace_with(_new("p", "Rebuild: ", *line.select("code")[:1]))
 
 
 def _name_figure(link: Tag, figure: Tag) -> None:

@@ -141,19 +141,16 @@ def test_the_text_runs_on_past_a_figure_that_must_wait(printed, book):
     assert page_of("Before.", texts) == page_of("After.", texts) < page_of("Caption.", texts)
 
 
-def test_a_link_to_a_figure_gives_its_number_and_a_still_names_its_sliders(printed, book):
+def test_a_link_to_a_figure_gives_its_number_and_the_figure_keeps_its_command(printed, book):
     (book / "square.svg").write_text(SQUARE)
     links = "".join(
         f'<p>See <a href="#f">{words}</a>.</p>' for words in ("the cycle", "the figure", "N3")
     )
     figure = """<figure id="f"><img src="square.svg"><figcaption><p><strong>Figure N3.</strong></p>
     </figcaption></figure><div class="figure-sources"><p><code>snakemake f</code></p></div>"""
-    still, with_sliders = (
-        "".join(page.extract_text() for page in printed(links + figure + script))
-        for script in ("", '<script src="sliders.js"></script>')
-    )
-    assert re.findall(r"See (.*N3.*)\.", still) == ["the cycle (Figure N3)", "Figure N3", "N3"]
-    assert "sliders" in with_sliders and "sliders" not in still
+    text = "".join(page.extract_text() for page in printed(links + figure))
+    assert re.findall(r"See (.*N3.*)\.", text) == ["the cycle (Figure N3)", "Figure N3", "N3"]
+    assert "Rebuild: snakemake f" in text
 
 
 def test_a_short_exercise_stays_on_one_page(printed):
