@@ -1,5 +1,7 @@
 """Statistical checks with stated error rates, for what holds in most runs and not in all."""
 
+from collections import defaultdict
+from itertools import count
 from math import log
 
 import numpy as np
@@ -9,16 +11,23 @@ from scipy import stats
 FALSE_ALARM, MISS = 0.001, 0.05
 
 
-def assert_usually(holds, *, sound, unsound):
-    """`holds(index)` is true with the chance `sound`, and not with one as low as `unsound`.
+def assert_usually(checks, *, sound, unsound):
+    """Each check holds with the chance `sound`, and not with one as low as `unsound`.
 
-    This is Wald's sequential probability ratio test. It makes as few runs as tell the two apart.
+    `checks(index)` makes a run, and gives a truth value for each check's name. Each check gets
+    Wald's sequential probability ratio test, which takes as few runs as tell the two chances apart.
     """
-    log_odds, outcomes = 0.0, []
-    while log_odds < -log(MISS):
-        outcomes.append(bool(holds(len(outcomes))))
-        log_odds += log(sound / unsound if outcomes[-1] else (1 - sound) / (1 - unsound))
-        assert log_odds > log(FALSE_ALARM), f"It holds too seldom: {outcomes}"
+    log_odds, outcomes, passed = defaultdict(float), defaultdict(list), set()
+    for index in count():
+        found = checks(index)
+        for name in found.keys() - passed:
+            outcomes[name].append(bool(found[name]))
+            log_odds[name] += log(sound / unsound if found[name] else (1 - sound) / (1 - unsound))
+            assert log_odds[name] > log(FALSE_ALARM), f"'{name}' holds too seldom: {outcomes[name]}"
+            if log_odds[name] >= -log(MISS):
+                passed.add(name)
+        if passed == found.keys():
+            return
 
 
 def assert_mean_within(values, low, high):

@@ -50,13 +50,13 @@ def test_examples_run(page, name, tmp_path, monkeypatch, capsys):
                     assert program == "nvrepro" and main(arguments) == 0
             has_warned = "Warning" in capsys.readouterr().out
             warns_as_told.append(has_warned == ("time_offset=0" in code or "nvrepro law" in code))
-        return all(warns_as_told)
+        return {"warns as told": all(warns_as_told)}
 
     if "default_rng()" in page(name):
         # About one simulated measurement in a hundred gets a false warning.
         assert_usually(runs_as_told, sound=0.97, unsound=0.2)
     else:
-        assert runs_as_told(0)
+        assert all(runs_as_told(0).values())
 
 
 def block(text, language):

@@ -53,9 +53,9 @@ def test_a_coarse_sweep_allows_a_bath_that_is_out_of_step_at_once():
 def test_a_sweep_of_the_revivals_alone_keeps_their_own_period():
     t = np.add.outer(np.arange(0, 600, 50), np.linspace(-10, 10, 9)).ravel()[4:]
 
-    def is_kept(index):
+    def checks(index):
         draws = fit("echo", gaussian_revivals(t, np.random.default_rng(index))).samples
-        return np.mean(np.abs(draws["revival_time"] - 50) < 1) > 0.05
+        return {"kept": np.mean(np.abs(draws["revival_time"] - 50) < 1) > 0.05}
 
     # An honest posterior gives the true mode under 5% in at most 5% of the runs.
-    assert_usually(is_kept, sound=0.95, unsound=0.5)
+    assert_usually(checks, sound=0.95, unsound=0.5)

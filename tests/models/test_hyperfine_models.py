@@ -15,7 +15,7 @@ from nvrepro.likelihoods.optimum import search
 from nvrepro.likelihoods.sweep import Sweep
 from nvrepro.models import rabi, ramsey
 from nvrepro.models.catalogue import MODELS
-from tests.majority import assert_mostly
+from tests.significance import assert_usually
 
 CASES = Path(__file__).parents[1] / "lab/cases"
 X, Y, Z = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]]) / 2
@@ -164,7 +164,7 @@ def test_on_resonance_the_hyperfine_beat_is_not_taken_for_the_detuning():
             "right": found["detuning"].upper < 0.1 and abs(found["hyperfine"].mean - 2.16) < 0.03
         }
 
-    assert_mostly(checks, least=3, of=4)
+    assert_usually(checks, sound=0.95, unsound=0.3)
 
 
 def test_a_strong_line_that_is_taken_for_the_middle_one_is_tried_as_the_top_one():
@@ -185,7 +185,7 @@ def test_the_fringes_across_a_gap_in_the_sweep_are_counted():
         found = fit("rabi", Counts(time_us=t, signal=rng.poisson(mean)), particles=200).parameters
         return {"right": abs(found["frequency"].mean - frequency) < 0.05}
 
-    assert_mostly(checks, least=9, of=10)
+    assert_usually(checks, sound=0.99, unsound=0.7)
 
 
 def test_fringes_that_do_not_fade_give_a_lower_bound_on_t2_star():

@@ -10,8 +10,7 @@ from benchmarks.adaptive_runs import TARGETS, run
 from benchmarks.steady_learner_faults import narrow, wrong_nucleus
 from nvrepro.lab.fit.rows import wild_rows
 from tests.lab.adaptive.bench import SWEEPS, TIMES, agree, bench, go, rabi, wave
-from tests.majority import assert_mostly
-from tests.significance import assert_mean_within
+from tests.significance import assert_mean_within, assert_usually
 
 METHODS = ("even", "learner", "running")
 
@@ -50,8 +49,8 @@ def test_the_running_posterior_is_that_of_a_direct_sum():
 
 @pytest.mark.parametrize("name", [name for name in TARGETS if name != "spin1"])
 def test_each_model_beats_an_even_sweep_and_ends_where_a_fit_does(name):
-    # The best design for a decay gains only 1.3 in sd, which takes more runs to show.
-    count, gain = (21, 1) if name == "decay" else (5, 1.3)
+    # The best design for a decay gains only 1.3 in sd, which a single run may not show.
+    gain = 1 if name == "decay" else 1.3
 
     def checks(index):
         each = run(name, index)
@@ -63,7 +62,7 @@ def test_each_model_beats_an_even_sweep_and_ends_where_a_fit_does(name):
             "same sd": 0.75 < running.sd / ended.sd < 1.3,
         }
 
-    assert_mostly(checks, least=count // 2 + 1, of=count)
+    assert_usually(checks, sound=0.85, unsound=0.3)
 
 
 def test_spin1_takes_named_sweeps_and_saves_a_table_for_each(tmp_path, capsys):
@@ -261,7 +260,7 @@ def test_a_search_that_fails_loses_no_step_and_the_sweep_goes_on(caplog):
 
 
 def test_a_narrow_dip_is_found():
-    assert_mostly(lambda index: {"found": narrow(index)[0]}, least=3, of=4)
+    assert_usually(lambda index: {"found": narrow(index)[0]}, sound=0.95, unsound=0.3)
 
 
 def test_a_wrong_nucleus_is_named():
@@ -269,4 +268,4 @@ def test_a_wrong_nucleus_is_named():
         _, warned, named = wrong_nucleus(index)
         return {"warned": warned, "named": named}
 
-    assert_mostly(checks, least=2, of=3)
+    assert_usually(checks, sound=0.95, unsound=0.2)

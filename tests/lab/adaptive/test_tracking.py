@@ -8,7 +8,7 @@ from benchmarks.moving_lines import LINES, Experiment, columns
 from benchmarks.tracking import ALLOWED, trial
 from nvrepro.lab.adaptive.tracker import Tracker
 from tests.lab.adaptive.bench import SWEEPS, TIMES, bench, go
-from tests.majority import assert_mostly
+from tests.significance import assert_usually
 
 F = np.linspace(2820, 2920, 201)
 
@@ -67,7 +67,7 @@ def test_a_walk_is_followed_near_the_bound_and_a_jump_and_a_lost_centre_are_surv
             **{f"told of the {loss}": run[f"said {loss}"] for loss in ("jump", "spell")},
         }
 
-    assert_mostly(checks, least=2, of=3)
+    assert_usually(checks, sound=0.95, unsound=0.2)
 
 
 def test_a_jump_is_told_at_once_and_in_the_result_and_the_run_resumes(tmp_path, caplog):

@@ -12,7 +12,7 @@ from benchmarks.real_noise import least_squares
 from nvrepro import Counts, fit, read_counts
 from nvrepro.io.counts import select
 from tests.lab.diagnostics.helpers import FEW, FLOP, FOLDER, T, case, codes, near, said, serious
-from tests.majority import assert_mostly
+from tests.significance import assert_usually
 
 
 @pytest.fixture
@@ -56,9 +56,8 @@ def test_every_model_agrees_with_least_squares_scaled_by_the_scatter(model, row,
             "misfit": ("misfit" in codes(result)) == (row != "analog"),
         }
 
-    # White noise now and then looks smooth, which widens an interval, and a decay's most of all.
-    count = 7 if model == "decay" else 3
-    assert_mostly(checks, least=count // 2 + 1, of=count)
+    # White noise now and then looks smooth, which widens an interval.
+    assert_usually(checks, sound=0.85, unsound=0.3)
 
 
 def test_the_misfit_says_how_large_the_noise_is_and_none_does_not_widen_them():
