@@ -7,7 +7,9 @@ import sys
 
 import numpy as np
 
-from nvrepro.inference.tomography import ComplexArray, random_states, standard_gates
+from nvrepro.arrays import ComplexArray
+from nvrepro.inference.qutrit_states import random_states
+from nvrepro.inference.tomography import standard_gates
 from nvrepro.paper.drift.stage_tomography import diluted, study
 
 BRIGHT_COUNTS = (1e3, 3e4, 3e6)

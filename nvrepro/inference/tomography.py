@@ -1,53 +1,40 @@
 """State tomography of the spin-1 ground state from counts with one shared pair of references.
 
 Gate U_n is applied before readout, so its signal has p_n = ⟨0|U_n ρ U_n†|0⟩. The basis is
-|+1⟩, |0⟩, |−1⟩. A state is written ρ = I/3 + Σ r_i·λ_i/2 with the eight Gell-Mann matrices λ_i,
-which makes every p_n affine in r. The prior, in `spectrum_prior`, favours no direction and gives
-much of its weight to nearly pure states. Every sample is a physical state. α and β are sampled
-along with r, because their errors are common to all the signals.
+|+1⟩, |0⟩, |−1⟩. Every p_n is affine in the state's eight coordinates, which `qutrit_states`
+defines. The prior, in `spectrum_prior`, favours no direction and gives much of its weight to nearly
+pure states. Every sample is a physical state. The references α and β are sampled along with the
+state, because their errors are common to all the signals.
 """
 
 import math
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from nvrepro.arrays import FloatArray
+from nvrepro.arrays import ComplexArray, FloatArray
 from nvrepro.compiling import compiled
 from nvrepro.errors import Caveat, InputError
 from nvrepro.inference import spectrum_prior
 from nvrepro.inference.posterior import Posterior
+from nvrepro.inference.qutrit_states import (
+    COORDINATES,
+    LIMITS,
+    coordinates,
+    density_matrix,
+    invariants,
+    random_states,
+    squared,
+)
 from nvrepro.inference.tempering import sample_posterior
 from nvrepro.readout import argument_checks as checks
 
-ComplexArray = NDArray[np.complex128]
-
 _PLUS, _ZERO, _MINUS = range(3)
-_COORDINATES = 8
 # The smallest eigenvalue may be zero unless its mean lies more than so many sds above zero.
 _FEWEST_SDS_FROM_EDGE = 2
 # An interval is extended to its coordinate's limit if the gap is below this share of its width.
 _MOST_EXTENSION = 0.25
-
-
-def _gell_mann() -> ComplexArray:
-    """The eight matrices in their usual order."""
-    matrices = np.zeros((_COORDINATES, 3, 3), dtype=complex)
-    for n, (i, j) in zip((0, 3, 5), combinations(range(3), 2), strict=True):
-        matrices[n, i, j] = matrices[n, j, i] = 1
-        matrices[n + 1, i, j], matrices[n + 1, j, i] = -1j, 1j
-    matrices[2], matrices[7] = np.diag([1, -1, 0]), np.diag([1, 1, -2]) / np.sqrt(3)
-    return matrices
-
-
-_GELL_MANN = _gell_mann()
-# The least and the greatest value of each coordinate.
-_LIMITS = np.linalg.eigvalsh(_GELL_MANN)[:, [0, -1]].T
-# Entry (i, j, k) is coordinate k of the Hermitian part of λ_i·λ_j/4. Few of them are not zero.
-_PRODUCTS = np.einsum("iab,jbc,kca->ijk", *[_GELL_MANN] * 3).real / 4
-_NONZERO = np.argwhere(np.abs(_PRODUCTS) > 1e-12)
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,9 +45,9 @@ class _StatePosterior(Posterior):
         States such as |0⟩ have coordinates at the very end, beyond every sample and every quantile.
         """
         intervals = super().interval(level)
-        ends = np.moveaxis(intervals[..., :_COORDINATES], 0, -2)
+        ends = np.moveaxis(intervals[..., :COORDINATES], 0, -2)
         width = np.diff(ends, axis=-2)
-        np.copyto(ends, _LIMITS, where=np.abs(_LIMITS - ends) < _MOST_EXTENSION * width)
+        np.copyto(ends, LIMITS, where=np.abs(LIMITS - ends) < _MOST_EXTENSION * width)
         return intervals
 
 
@@ -102,12 +89,12 @@ class Tomography:
     @property
     def states(self) -> ComplexArray:
         """The draws of ρ, of shape (draws, 3, 3). Any function of ρ gets its interval from them."""
-        return density_matrix(self.posterior.samples[:, :_COORDINATES])
+        return density_matrix(self.posterior.samples[:, :COORDINATES])
 
     @property
     def mean(self) -> ComplexArray:
         """The posterior mean of ρ, a 3×3 matrix."""
-        return density_matrix(self.posterior.mean[:_COORDINATES])
+        return density_matrix(self.posterior.mean[:COORDINATES])
 
     @property
     def caveats(self) -> tuple[Caveat, ...]:
@@ -200,7 +187,7 @@ def fit_state(
         )
     if x <= y:
         raise InputError(f"bright ({x:g}) does not exceed dark ({y:g}). Are they swapped?")
-    if (rank := measured_dimensions(unitaries)) <= _COORDINATES:
+    if (rank := measured_dimensions(unitaries)) <= COORDINATES:
         raise InputError(
             f"The projectors U†|0⟩⟨0|U of these gates span {rank} dimensions, but a qutrit needs "
             "9. Add gates, or use standard_gates()."
@@ -213,7 +200,7 @@ def fit_state(
     prior = _RootsAndReferences(np.array([x, y]) + 0.5)
     posterior = sample_posterior(log_likelihood, prior, rng=rng, particles=particles, moves=moves)
     states = _from_root(posterior.samples).T
-    of_states = replace(posterior, samples=np.hstack([states, posterior.samples[:, _COORDINATES:]]))
+    of_states = replace(posterior, samples=np.hstack([states, posterior.samples[:, COORDINATES:]]))
     return Tomography(_StatePosterior(**vars(of_states)))
 
 
@@ -286,71 +273,15 @@ def measured_dimensions(gates: ArrayLike) -> int:
     return 1 + int(np.linalg.matrix_rank(coordinates(_projectors(_as_gates(gates))), tol=1e-6))
 
 
-def random_states(rng: np.random.Generator, n: int, *, rank: int = 3) -> ComplexArray:
-    """Ginibre states GG†/Tr GG†. Rank 3 is uniform over all states, and rank 1 over pure ones."""
-    ginibre = rng.normal(size=(n, 3, rank)) + 1j * rng.normal(size=(n, 3, rank))
-    states = ginibre @ ginibre.conj().transpose(0, 2, 1)
-    return states / np.trace(states, axis1=1, axis2=2)[:, None, None]
-
-
-def coordinates(states: ComplexArray) -> FloatArray:
-    """r_i = Tr(ρ·λ_i), along the last axis."""
-    return np.einsum("...ij,nji->...n", states, _GELL_MANN).real
-
-
-def density_matrix(r: FloatArray) -> ComplexArray:
-    """I/3 + Σ r_i·λ_i/2."""
-    return np.eye(3) / 3 + np.einsum("...n,nij->...ij", r, _GELL_MANN) / 2
-
-
-def is_positive(r: FloatArray) -> NDArray[np.bool_]:
-    """Whether each row is a state of full rank."""
-    return np.all(_invariants(np.ascontiguousarray(r, dtype=np.float64)) > 0, axis=1)
-
-
-@compiled()
-def _invariants(rows: FloatArray) -> FloatArray:
-    """(1 − Tr ρ²)/2 and det ρ. Both are positive if and only if all the eigenvalues are."""
-    result = np.empty((len(rows), 2))
-    for n in range(len(rows)):
-        r1, r2, r3, r4, r5, r6, r7, r8 = rows[n, :_COORDINATES]
-        level = r8 / 3**0.5
-        a, b, c = 2 / 3 + level + r3, 2 / 3 + level - r3, 2 / 3 - 2 * level
-        ab, ac, bc = r1 * r1 + r2 * r2, r4 * r4 + r5 * r5, r6 * r6 + r7 * r7
-        loop = r4 * (r1 * r6 - r2 * r7) + r5 * (r1 * r7 + r2 * r6)
-        result[n, 0] = 1 / 3 - (ab + ac + bc + r3 * r3 + r8 * r8) / 4
-        result[n, 1] = (c * (a * b - ab) - b * ac - a * bc + 2 * loop) / 8
-    return result
-
-
 def _from_root(rows: FloatArray) -> FloatArray:
     """The coordinates of ρ = σ⁴/Tr σ⁴, with a column for each of the `rows`.
 
     The sampler moves σ, the *root* of ρ, whose eight coordinates begin each row.
     """
-    r = np.ascontiguousarray(rows[:, :_COORDINATES].T)
+    r = np.ascontiguousarray(rows[:, :COORDINATES].T)
     for _ in range(spectrum_prior.SQUARINGS):
-        r = _squared(r)
+        r = squared(r)
     return r
-
-
-@compiled(error_model="numpy")
-def _squared(r: FloatArray) -> FloatArray:
-    """The coordinates of σ²/Tr σ² from those of σ, with a column for each state."""
-    states = r.shape[1]
-    square, purity = np.zeros(r.shape), np.full(states, 1 / 3)
-    for term in range(len(_NONZERO)):
-        i, j, k = _NONZERO[term]
-        factor = _PRODUCTS[i, j, k]
-        for n in range(states):
-            square[k, n] += factor * r[i, n] * r[j, n]
-    for k in range(_COORDINATES):
-        for n in range(states):
-            purity[n] += r[k, n] * r[k, n] / 2
-    for k in range(_COORDINATES):
-        for n in range(states):
-            square[k, n] = (2 / 3 * r[k, n] + square[k, n]) / purity[n]
-    return square
 
 
 @compiled(error_model="numpy")
@@ -373,7 +304,7 @@ class _RootsAndReferences:
     """
 
     shapes: FloatArray
-    names: tuple[str, ...] = (*(f"r{n + 1}" for n in range(_COORDINATES)), "bright", "dark")
+    names: tuple[str, ...] = (*(f"r{n + 1}" for n in range(COORDINATES)), "bright", "dark")
 
     def sample(self, rng: np.random.Generator, n: int) -> FloatArray:
         bases = np.linalg.eigh(random_states(rng, n)).eigenvectors
@@ -382,7 +313,7 @@ class _RootsAndReferences:
         return np.hstack([coordinates(roots), rng.gamma(self.shapes, size=(n, 2))])
 
     def log_density(self, x: FloatArray) -> FloatArray:
-        return spectrum_prior.root_log_density(_invariants(x)) + _log_gammas(x, self.shapes)
+        return spectrum_prior.root_log_density(invariants(x)) + _log_gammas(x, self.shapes)
 
 
 @compiled(error_model="numpy")

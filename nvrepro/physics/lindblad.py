@@ -8,15 +8,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.linalg import expm
 
-from nvrepro.arrays import FloatArray
+from nvrepro.arrays import ComplexArray, FloatArray
 from nvrepro.errors import InputError
 from nvrepro.physics.optics import OpticalModel
 from nvrepro.physics.parameter_ranges import require_non_negative
-
-ComplexArray = NDArray[np.complex128]
 
 SIZE = 7
 G_PLUS, G_ZERO, G_MINUS, E_PLUS, E_ZERO, E_MINUS, SINGLET = range(SIZE)

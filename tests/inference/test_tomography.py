@@ -6,11 +6,11 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from nvrepro.errors import InputError
-from nvrepro.inference import spectrum_prior, tomography
+from nvrepro.inference import qutrit_states, spectrum_prior, tomography
+from nvrepro.inference.qutrit_states import random_states
 from nvrepro.inference.tomography import (
     fit_state,
     gate_probabilities,
-    random_states,
     standard_gates,
 )
 
@@ -31,9 +31,9 @@ def test_probabilities_are_the_population_of_zero_after_the_gate():
 
 def test_positivity_agrees_with_the_eigenvalues():
     r = np.random.default_rng(1).normal(0, 0.3, (5000, 8))
-    expected = np.linalg.eigvalsh(tomography.density_matrix(r))[:, 0] > 0
+    expected = np.linalg.eigvalsh(qutrit_states.density_matrix(r))[:, 0] > 0
     assert 0.1 < expected.mean() < 0.9
-    assert np.array_equal(tomography.is_positive(r), expected)
+    assert np.array_equal(qutrit_states.is_positive(r), expected)
 
 
 def weighted_prior_states(rng, n):
@@ -70,7 +70,7 @@ def test_posterior_equals_importance_sampling_at_low_counts(rank):
     alpha, beta = rng.gamma([x + 0.5, y + 0.5], size=(len(states), 2)).T[:, :, None]
     p = np.einsum("ni,sij,nj->sn", GATES[:, 1], states, GATES[:, 1].conj(), optimize=True).real
     weights = prior * stats.poisson.pmf(z, p * alpha + (1 - p) * beta).prod(axis=1)
-    columns = np.hstack([tomography.coordinates(states), alpha, beta])
+    columns = np.hstack([qutrit_states.coordinates(states), alpha, beta])
     mean = np.average(columns, axis=0, weights=weights)
     sd = np.sqrt(np.average((columns - mean) ** 2, axis=0, weights=weights))
 
@@ -100,7 +100,7 @@ def coverage(states, bright, rng, level=0.95):
     for state in states:
         fit = fit_state(*measure(state, bright, rng), rng=rng, particles=200, moves=5)
         low, high = fit.posterior.interval(level)[:, :8]
-        truth = tomography.coordinates(state)
+        truth = qutrit_states.coordinates(state)
         hits.append(np.mean((low - 1e-12 <= truth) & (truth <= high + 1e-12)))
     return hits
 

@@ -5,16 +5,12 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from nvrepro.arrays import FloatArray
+from nvrepro.arrays import ComplexArray, FloatArray
+from nvrepro.inference.qutrit_states import coordinates, density_matrix, is_positive, random_states
 from nvrepro.inference.tomography import (
-    ComplexArray,
-    coordinates,
-    density_matrix,
     fit_state,
     gate_probabilities,
-    is_positive,
     measured_dimensions,
-    random_states,
     standard_gates,
 )
 
