@@ -38,7 +38,8 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, str 
         text = content[:1_000_000].decode("utf-8", errors="replace")
         letters = len(text) - len(text.encode("ascii", errors="ignore"))
         page = "utf-8" if letters > 4 * text.count("\ufffd") else _likeliest_page(content)
-        # Escapes keep two labels apart where the page has no letter for them.
+        # Bytes that the code page lacks become escapes, so that two different labels stay
+        # different.
         return content.decode(page, errors="backslashreplace"), page
 
 

@@ -13,7 +13,7 @@ ROLES = ("time", "frequency", "signal", "bright", "dark", "norm", "error", "run"
 _SPELLINGS, _HERTZ = SPELLINGS[TIME], SPELLINGS[FREQUENCY]
 _FREQUENCY_WORDS = {"frequency", "frequencies", "freq", "freqs", "frequenz", "fréquence"}
 _FREQUENCY_WORDS |= {"frequence", "frecuencia", "frequenza"}
-# These name a frequency only beside its unit.
+# These words name a frequency only if the heading also has a unit of frequency.
 _SWEPT_WORDS = {"f", "ν", "nu", "x", "mw", "rf", "microwave", "detuning", "detunings", "controlled"}
 _TIME_WORDS = {"time", "times", "t", "tau", "taus", "τ", "delay", "wait", "duration"}
 _TIME_PHRASES = {"pulse length", "pulse width", "window", "controlled variable"}
@@ -86,7 +86,8 @@ def role_of(heading: str) -> str | None:
         return "time"
     if (bare := re.split(r"[(\[]", plain(heading))[0]) != plain(heading):
         return role_of(bare)
-    # Kept as a count column, so that a rate is not silently left out.
+    # A heading such as signal_per_s keeps its role, so that a column of rates is not silently left
+    # out.
     return _ROLE_OF.get(parts[0]) if may_be_rate(heading) and parts[0] != "run" else None
 
 
@@ -141,7 +142,7 @@ def find_roles(headings: Sequence[str], chosen: Mapping[str, str]) -> dict[str, 
             found[role] = matches
     named = {i for matches in found.values() for i in matches}
     for role, pattern in patterns.items():
-        # A column with no heading goes by its number. A bare star leaves the axis alone.
+        # A column with no heading is matched by its number. The pattern `*` never matches the axis.
         spared = {"time", "frequency"} - {role} if not pattern.strip("*") else set()
         if matches := [
             i

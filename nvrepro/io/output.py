@@ -20,7 +20,7 @@ def check_output(path: Path, inputs: Iterable[Path], suffixes: Collection[str] =
     """Refuse, before any work, a path that is an input under any name or cannot be written."""
     try:
         for source in inputs:
-            # Of a folder of averages, the inputs are its .mat files and the notes on them.
+            # In a folder of averages, the inputs are the .mat files and notes.txt.
             files = [source]
             if source.is_dir():
                 files = [*source.glob("*.[mM][aA][tT]"), source / "notes.txt"]

@@ -30,9 +30,10 @@ _TELLING_ROWS = 5
 _MOST_NAMED = 4
 # The words that suggest a signal, when one has to be guessed.
 _SIGNAL_WORDS = re.compile("count|data|intens|fluor|photon|sig", re.IGNORECASE)
-# A signal has at least the first share of its reference's counts. Two candidates whose `smoothness`
-# differs by less than the second number count as equally smooth.
-_DIMMEST_SIGNAL, _AS_SMOOTH = 0.5, 0.2
+# A signal has at least this share of its reference's counts.
+_DIMMEST_SIGNAL = 0.5
+# Two candidates whose `smoothness` differs by less than this count as equally smooth.
+_AS_SMOOTH = 0.2
 
 
 @dataclass(frozen=True, eq=False)

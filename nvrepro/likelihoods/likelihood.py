@@ -77,7 +77,10 @@ class Likelihood:
         self._steps = np.full(len(problem.free), self._least_step)
 
     def log_likelihood(self, u: FloatArray) -> FloatArray:
-        """The function that the search climbs, at each row of `u`."""
+        """The function that the search climbs, at each row of `u`.
+
+        Any normal priors are included, in the form that `NormalPrior.blunted` gives them.
+        """
         total = self._of_the_data(u)
         return total if self.prior.is_uniform else total + self.prior.blunted(u)
 

@@ -35,7 +35,8 @@ def likely_starts(
     score = _scorer(problem, n_parents)
     u = proposal.sample(rng, 2 * size)
     scores = score(u)
-    # The first generation's best keep a place, in case their offspring all go the same way.
+    # The first generation's best guesses are climbed from too, in case all the later generations
+    # gather on one false peak.
     founders = u[np.argsort(-scores)[:climbs]]
     for _ in range(generations - 1):
         parents = np.argsort(-scores)[:n_parents]
@@ -71,7 +72,11 @@ def _scorer(problem: Problem, n_parents: int) -> Callable[[FloatArray], FloatArr
 
 
 def _race_points(points: int) -> IntArray:
-    """Both ends of a sweep, and five stretches whose steps differ, so as to share no alias."""
+    """The indices of about `_RACE_POINTS` points that span a sweep of so many `points`.
+
+    Evenly spaced points would confuse a frequency with its aliases. So they come in five stretches,
+    each with another spacing.
+    """
     steps = points // _RACE_POINTS + np.arange(-2, 3)
     inner = np.cumsum(np.repeat(steps, _RACE_POINTS // steps.size))[:-1]
     return np.concatenate([[0], inner, [points - 1]])

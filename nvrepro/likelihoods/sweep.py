@@ -85,7 +85,7 @@ class ObservationModel(Protocol):
     scatter_unit: float
 
     def for_sweep(self, sweep: Sweep) -> "ObservationModel":
-        """The same link, to other counts of the same kind."""
+        """The same kind of observation model, for another `sweep` with the same references."""
 
     def residuals(self, values: Values, curve: FloatArray) -> FloatArray:
         """Signal less expectation in stated sds, so that −2 log-likelihood is the sum of squares.

@@ -12,7 +12,8 @@ from nvrepro.errors import InputError
 from nvrepro.inference.parameters import Parameter, Values
 from nvrepro.likelihoods.sweep import Forecast, Sweep
 
-# That tiny error, as a share of the signal's range. Curves are computed in single precision.
+# The error given to points that state none, as a share of the signal's range. A smaller one would
+# be lost in the rounding of the curves, which are in single precision.
 _LEAST_ERROR = 1e-5
 
 

@@ -101,7 +101,8 @@ def _notes(spectrum: EnsembleSpectrum, means: Mapping[str, float]) -> Iterator[s
         int((shows[:4] | shows[4:]).sum()),
         spectrum.count_dips(places[is_swept], means["width"]),
     )
-    # Only the whole spectrum shows that one dip holds several orientations.
+    # If some lines lie outside the sweep, a dip may hold one orientation or several, so each dip
+    # counts as one.
     if (seen := seen if is_swept.all() else min(seen, dips)) < 3:
         yield Caveat(
             "too_few_lines",

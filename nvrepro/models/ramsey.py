@@ -68,7 +68,8 @@ def problem(
         )
     observation = observation_for(sweep, free_scale=True)
     span, nyquist = scales(sweep.grid)
-    ends = (-0.75 * np.pi, 1.25 * np.pi)  # Cut where no lab sets its phase.
+    # The phase's range is one turn, whose ends avoid the usual phases 0, ±π/2 and π.
+    ends = (-0.75 * np.pi, 1.25 * np.pi)
     upright = free_phase and "phase" not in priors
     phase = [Parameter("phase", "rad", *ends, circular=True)] if free_phase else []
     defaults = (
@@ -90,7 +91,8 @@ def problem(
         places = [centre + m * splitting for m in LINES[nucleus]]
         if polarised or nucleus == "none":
             return np.sum([0.1 + spectrum.power(f) for f in places], axis=0) ** 2
-        # A line on resonance does not oscillate, so the periodogram cannot speak against it.
+        # A line on resonance does not oscillate, and so makes no peak in the periodogram. Such a
+        # line is given the power of the strongest peak.
         strongest = spectrum.strongest(highest)
         places = [np.where(np.abs(f) * span > 0.5, f, strongest) for f in places]
         return np.prod([0.1 + spectrum.power(f) for f in places], axis=0)
@@ -118,7 +120,8 @@ def problem(
 def _relabelled(v: Values) -> list[Values]:
     """Other labellings: a polarised nucleus shows mainly one line, which may be any of them."""
     low, high = v["weight_low"], v.get("weight_high", 1 - v["weight_low"])
-    # Of a triplet, the middle line becomes an outer one. Of a doublet, the other line does.
+    # The detuning moves up or down by one splitting. A triplet's middle line then becomes an outer
+    # one, and keeps its weight. In a doublet, one line takes the other's place.
     middle = 1 - low - high
     new_low, new_high = (middle, middle) if "weight_high" in v else (high, low)
     up = {"detuning": v["detuning"] + v["hyperfine"], "weight_low": new_low, "weight_high": 0 * low}
@@ -149,7 +152,8 @@ def _hyperfine(nucleus: str, polarised: bool, nyquist: float) -> Iterator[Parame
 
 def _time_offset(nucleus: str, free_phase: bool, span: float) -> Parameter:
     def beat(v: Values) -> FloatArray:
-        # One period of the beat, but no more fringes than a pulse of any use can add.
+        # The range is one period of the hyperfine beat. It is at most three fringes, since a pulse
+        # that is long enough to add more would not reach the line.
         return 1 / np.maximum(np.maximum(v["hyperfine"], v["detuning"] / 3), 2 / span)
 
     def fringe(v: Values) -> FloatArray:

@@ -78,7 +78,8 @@ def _side_of_points(
         return side
     lengths = {axis.array.size for axis in axes if len(sides(axis.array)) == 1}
     if layout.has_span:
-        # Beside an axis that the options give, a few times are settings.
+        # The options give the axis. An array of a few times is then a list of settings, such as
+        # pulse lengths, and its length says nothing about the sweep.
         lengths = {length for length in lengths if length > MOST_KINDS}
     votes = {side for side, length in enumerate(shape) if length in lengths}
     if not votes:
@@ -90,7 +91,7 @@ def _side_of_points(
         return votes.pop()
     described = f"{source}: {quoted(signal.key)} is {shape_of(signal.array)}"
     if len(shape) > 2:
-        # Of a stack of square images, it is the side that is unlike the others.
+        # In a stack of square images, the sweep runs along the side whose length occurs only once.
         unlike = [side for side, length in enumerate(shape) if shape.count(length) == 1]
         if not votes and len(unlike) == 1 and min(shape) > MOST_KINDS:
             return unlike[0]

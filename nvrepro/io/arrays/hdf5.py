@@ -27,7 +27,7 @@ from nvrepro.io.text import quoted
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 # The names of attributes that HDF5, netCDF, MATLAB and their Python writers keep for themselves.
 _INTERNAL = ("#", "_", "MATLAB_", "Python.", "H5PATH", "CLASS", "NAME", "DIMENSION_", "REFERENCE_")
-# MATLAB's stores, and the search indexes of PyTables.
+# How the names of hidden groups start: MATLAB's stores of cells and objects, and PyTables' indexes.
 _HIDDEN = ("#", "_i_")
 _BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable"
 # A dataset of more bytes is read only if it is needed.

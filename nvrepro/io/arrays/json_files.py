@@ -8,7 +8,8 @@ from nvrepro.io.arrays.tree import SizeLimit, check_depth
 from nvrepro.io.decoding import decode
 
 _NESTED = re.compile(rb'\s*(?:(?://|```)[^\n]*\n\s*+)*+(\{\s*["}]|\[\s*[\[{])')
-# Nothing but numbers, since the title of a table may start with a bracket too.
+# A JSON list that holds only numbers. A bracket alone is not enough, since a text table's title may
+# start with one.
 _FLAT = re.compile(rb"\s*\[\s*(?:[-+.\deE]++|null|NaN)\s*,[-+.\deEnulNa,\s]*+\]?\s*\Z")
 _ROW_LABEL = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?")
 
@@ -35,7 +36,7 @@ def _parse(content: bytes, limit: SizeLimit, encoding: str | None) -> Any:
         if error.msg != "Extra data":
             raise
         if not text[error.pos :].startswith(("{", "[")):
-            # A table, under a title that holds its settings.
+            # Only the first line is JSON. This is a text table whose title holds its settings.
             return None
     return [json.loads(line, parse_int=_integer) for line in text.split("\n") if line.strip()]
 

@@ -119,7 +119,7 @@ def _find(name: str, arrays: Arrays, source: str) -> list[tuple[str, Array]]:
     for number in re.finditer(r"\.(\d{1,6})(?=\.|$)", name):
         lists = _matching(name[: number.start()], arrays.lists)
         entries = arrays.lists[lists[0]] if len(lists) == 1 else []
-        # The last number counts the entries of a cell, whatever lone cells are around it.
+        # If the cell `C` holds only another cell, then `C.3` means `C{1}{3}`.
         while number.end() == len(name) and len(entries) == 1 and isinstance(entries[0], list):
             entries = entries[0]
         if 1 <= int(number[1]) <= len(entries):
@@ -130,7 +130,7 @@ def _find(name: str, arrays: Arrays, source: str) -> list[tuple[str, Array]]:
     if not (part := re.fullmatch(r"(?:(.{1,500})\.)?(\d{1,4})", name)):
         return []
     wholes = _find(part[1], arrays, source) if part[1] else list(arrays.items())
-    # A single column is its own first, but a number alone means the column of a matrix.
+    # `x.1` may name a whole array of one column. A bare `1` names only a column of a matrix.
     wholes = [x for x in wholes if len(sides(x[1])) > 1] or (wholes if part[1] else [])
     if len(wholes) != 1:
         return []
@@ -158,7 +158,10 @@ def columns_of(array: np.ndarray) -> np.ndarray:
 
 
 def column_key(key: str, number: int, arrays: Arrays) -> str:
-    """What a user types for a column. A cell around the whole has a number of its own."""
+    """What a user types for the column `number` of the matrix at `key`.
+
+    A matrix that is wrapped in a MATLAB cell needs the cell's index too, as in `C.1.3`.
+    """
     entries = arrays.lists.get(key)
     while isinstance(entries, list) and len(entries) == 1:
         key, entries = f"{key}.1", entries[0]

@@ -81,7 +81,8 @@ def _differ(first: np.ndarray, second: np.ndarray, share: float) -> bool:
         first, second = first / first.mean(), second / second.mean()
     if drift > _MOST_DRIFT:
         return True
-    # One spike makes no shape.
+    # The point that differs most is left out of the test of variances, so that one spike does not
+    # make two runs differ.
     spike = np.abs(first - second - np.median(first - second)).argmax()
     if np.delete(first - second, spike).std() <= 1e-9 * np.abs(first).max():
         return False
@@ -115,7 +116,10 @@ def _has_own_shape(first: np.ndarray, second: np.ndarray, share: float) -> bool:
 
 
 def _varies_more(first: np.ndarray, second: np.ndarray, share: float, factor: float) -> bool:
-    """For lines too narrow to be smooth: the Pitman–Morgan test of two paired variances."""
+    """Whether one row varies more than the other, by the Pitman–Morgan test of paired variances.
+
+    This finds spectral lines that are too narrow to show in the slow cosine terms.
+    """
     from scipy.special import stdtr
 
     low, high = sorted((first.var(), second.var()))

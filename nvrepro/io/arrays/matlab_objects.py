@@ -29,7 +29,8 @@ class _Index:
     classes: np.ndarray
     #: For each object: its class, two unknowns, its place in `custom` or in `plain`, and one more.
     objects: np.ndarray
-    #: Tables of properties, with a name, a kind and a value in each row. `saveobj` made the custom.
+    #: Tables of properties, with a name, a kind and a value in each row. `custom` holds those that
+    #: a class wrote with its own `saveobj` method.
     custom: list[np.ndarray]
     plain: list[np.ndarray]
 

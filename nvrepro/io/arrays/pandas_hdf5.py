@@ -12,7 +12,7 @@ _NO_NAME = "N."
 
 
 def pandas_columns(group: Any, members: Mapping[str, Any]) -> dict[str, Any] | None:
-    """From an h5py group and the arrays in it. None if pandas did not write it."""
+    """The columns in an h5py `group` with these `members`, or None if pandas did not write it."""
     kind = _text(group.attrs.get("pandas_type"))
     if kind in ("frame_table", "series_table"):
         return _table(group, members["table"])
@@ -63,7 +63,10 @@ def _named(names: list[str], values: np.ndarray, kind: Any) -> dict[str, Any]:
 
 
 def _typed(kind: Any, values: Any) -> Any:
-    """Dates are no numbers of a sweep. A timedelta states its unit, and is in ns if it does not."""
+    """The `values` of a column of this `kind`: dates are left unread, and a timedelta gets a unit.
+
+    A timedelta that states no unit is in ns.
+    """
     if _text(kind).startswith("timedelta"):
         unit = _text(kind).partition("[")[2].rstrip("]") or "ns"
         return {"data": values, "unit": np.array(unit)}

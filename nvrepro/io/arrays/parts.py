@@ -37,7 +37,7 @@ class Part:
 
 
 def find_parts(arrays: Arrays, source: str, layout: Layout) -> tuple[list[Part], list[str]]:
-    """The signal, then every array that may have a role beside it; and a note of any inference."""
+    """The signal followed by every array that may have another role, and notes on any guess."""
     parts, unnamed = _named_parts(arrays, source, layout)
     signals = [part for part in parts if part.role == "signal"]
     others = [part for part in parts if part.role != "signal"]
@@ -61,7 +61,8 @@ def find_parts(arrays: Arrays, source: str, layout: Layout) -> tuple[list[Part],
         axes = [p for p in axes if p.role in layout.columns or shape_matches(sides(p.array), shape)]
         if axes or layout.has_span:
             return [*signals, *others], []
-        # Of two arrays, an unordered one may be the axis. Beside a column of a matrix it is a
+        # If the file holds just the signal and one other array, that array may be the axis even if
+        # it is in no order. An unordered column of the signal's own matrix is more likely a
         # reference.
         is_pair = len(unnamed) == 1 and not others and all(key in arrays for key in unnamed)
         free = _candidates(
@@ -88,12 +89,16 @@ def several(role: str, parts: Sequence[Part], source: str) -> Unsettled:
 def _axis_and_signal(
     free: list[Candidate], named: list[Part], arrays: Arrays, source: str, layout: Layout
 ) -> tuple[Candidate | None, Candidate]:
-    """Unlike a table's columns, arrays differ in shape, so only those that fit are compared."""
+    """The axis, if there is one, and the signal, among the `free` arrays.
+
+    Arrays differ in shape, so an axis is only looked for among those that match a signal.
+    """
     if len(free) == 1 and not named and len(free[0].shape) == 1:
         return None, free[0]
     is_pair = len(free) == 2 and not named and free[0].shape == free[1].shape
     is_pair &= not any(x.is_index for x in free)
-    # Beside a sweep, a few numbers are a setting, such as a position.
+    # If the file holds an array as long as a sweep, then an array of a few numbers is a setting,
+    # such as a position.
     if any(max(array.shape, default=0) >= FEWEST_POINTS for array in arrays.values()):
         free = [x for x in free if max(x.shape) > MOST_KINDS]
     signals = [x for x in free if roles.may_be_signal(x)]
@@ -102,8 +107,8 @@ def _axis_and_signal(
     shapes = [shape for shape in shapes if any(shape_matches(shape, x.shape) for x in signals)]
     axis = None
     if not shapes and not any(role in layout.columns for role in AXIS_ROLES):
-        # One signal of each shape, and two more, are enough to tell whether a candidate matches a
-        # signal other than itself.
+        # An axis must match the shape of a signal other than itself. To test that, one signal of
+        # each shape and two more are enough, which keeps the time linear in the number of arrays.
         few = list({x.shape: x for x in signals}.values()) + signals[:2]
         beside = [
             x for x in free if any(y is not x and shape_matches(x.shape, y.shape) for y in few)
@@ -111,7 +116,8 @@ def _axis_and_signal(
         try:
             axis = roles.evident_axis(beside, layout, source, has_signal=False, is_pair=is_pair)
         except Unsettled:
-            # Several sweeps in one file: which is the signal is the better question.
+            # The file holds several sweeps. If the signal is unclear too, ask for that first, since
+            # the choice of signal may settle the axis.
             roles.evident_signal(signals, source)
             raise
         shapes = [axis.shape] if axis and not layout.has_span else []
@@ -119,7 +125,8 @@ def _axis_and_signal(
     signals = [
         x for x in signals if any(shape_matches(shape, x.shape) for shape in shapes)
     ] or signals
-    # With no model, only a pair or a name shows that an array is meant as an axis.
+    # If no model needs an axis, an array is used as one only if its name says so, or if the file
+    # holds just that array and the signal.
     is_used = axis and not layout.has_span and (layout.wanted_axis or is_pair or axis.kind)
     return axis if is_used else None, roles.evident_signal(signals, source)
 
@@ -151,7 +158,10 @@ def _named_parts(
 def _with_columns(
     unnamed: Mapping[str, Array], matrices: Sequence[str], arrays: Arrays, named: list[Part]
 ) -> dict[str, Array]:
-    """The `unnamed` arrays, with each matrix of a few columns split, as they need not be runs."""
+    """The `unnamed` arrays, with each of the `matrices` that has few columns split into them.
+
+    Such columns may be an axis, a signal and references, and not runs.
+    """
     found: dict[str, Array] = {}
     split = set(matrices) - set(arrays.dimensions)
     for key, array in unnamed.items():

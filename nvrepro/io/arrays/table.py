@@ -21,7 +21,7 @@ from nvrepro.io.text import some
 
 @dataclass(frozen=True)
 class ArrayTable(Table):
-    """In place of its line, a row has its place among all the points of all the runs."""
+    """A table made from arrays. A row's number is its index among the points of all the runs."""
 
     runs: int = 1
     points: int = 1

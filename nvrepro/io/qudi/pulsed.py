@@ -84,7 +84,8 @@ def pulsed_traces(
     if len(traces) == 2:
         spread = None
         if usable:
-            # An error of zero goes on marking a point that was lost, but a sum may be a true zero.
+            # A point that was lost in either trace gets an error of zero in the difference too. For
+            # `mean` and `sum`, an error of zero may just be a count of zero.
             measured = error.all(axis=0) | (method in ("mean", "sum"))
             spread = np.hypot(*error) * measured
         note = f"{source}: the signal is the first trace less the second, read as values."

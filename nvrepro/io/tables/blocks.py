@@ -20,7 +20,7 @@ from nvrepro.io.units import unit_of, words
 
 # A number, a date or a time of day.
 _VALUE = re.compile(r"[-+−]?[.,]?\d[\d.,:/ TZeE+-]*([AP]M)?")
-# A spreadsheet's error, or a word before a number.
+# A cell that was meant as a number, such as #DIV/0! or ~1500.
 _BAD_NUMBER = re.compile(r"^#|[\s~<>]\d[\d.,]*$")
 # This many lines of one shape are a table, and not settings that happen to look alike.
 _ENOUGH_ROWS = 10
@@ -56,7 +56,7 @@ def find_block(lines: Sequence[str], separators: Sequence[str] = SEPARATORS) -> 
         start += 1
     number, headings = _header(lines, start, separator, len(numeric))
     if any(map(role_of, headings)):
-        # Once the header has named a column, no line with a number below it is passed over.
+        # Below a header that names a column, the rows start at the first line that has a number.
         below = (i for i in range(number, start) if not is_comment(lines[i]))
         start = next((i for i in below if has_number(cells_of(lines[i], separator))), start)
     if number > HEADER_LINES or start > HEADER_LINES + 1:

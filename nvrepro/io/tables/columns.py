@@ -164,7 +164,8 @@ def _scorer(layout: Layout, required: str) -> Score:
 
     def score(cells: Sequence[str]) -> int:
         if has_number(cells):
-            # A row of data, which starts a table without a header if columns go by number.
+            # This row holds data. It can start a table with no header, if the user named the
+            # columns by number.
             if not by_number or not all(has_number([cell]) for cell in cells):
                 return 0
             cells = [""] * len(cells)

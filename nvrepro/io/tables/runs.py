@@ -66,7 +66,10 @@ def with_runs_in_rows(table: Table, found: Roles, layout: Layout) -> tuple[Table
 def _shared(
     table: Table, found: Roles, layout: Layout, patterns: dict[str, str]
 ) -> tuple[Roles, list[str]]:
-    """The columns that serve every run. A column of counts may not, as it would be summed often."""
+    """The columns that serve every run, such as the axis.
+
+    A column of counts is never shared, since it would be summed once for each run.
+    """
     shared, notes = {}, []
     for role, columns in found.items():
         if role in patterns:

@@ -131,7 +131,8 @@ def text_table(lines: list[str], source: str, score: Score) -> Table | None:
         for separator in SEPARATORS:
             cells = cells_of(line, separator)
             if cells and (points := score(cells)):
-                # numpy.savetxt writes the header as a comment, but a plain one comes first.
+                # numpy.savetxt writes the header as a comment, so a comment may be the header. A
+                # line that is no comment is preferred.
                 named = not has_number(cells)
                 rank = (named, points > 1 and not mark, points, -len(cells) if named else -number)
                 if best is None or rank > best[0]:
@@ -164,7 +165,7 @@ def table_from(
 def _footer_start(body: list[str], separator: str, headings: list[str]) -> int:
     """Where the text below the last row begins, or the length of `body` if there is none."""
     first = next((x for line in body if has_number(x := cells_of(line, separator))), None)
-    # Where rows begin with labels, nothing tells them from text.
+    # If each row starts with a label, a footer cannot be told from the rows.
     if first is None or is_word(first[0]) or role_of(headings[0]) == "run":
         return len(body)
     start = len(body)

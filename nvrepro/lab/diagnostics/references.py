@@ -11,7 +11,8 @@ from nvrepro.inference.p_values import chi2_tail
 from nvrepro.io.counts import Counts
 from nvrepro.lab.diagnostics.thresholds import LARGE_SHARE, P_VALUE
 
-# A reference of the opposite phase holds half of the swing, and must not pass for all by chance.
+# A reference that is measured in the opposite phase rightly holds half of the swing. So that noise
+# cannot make this look like a mistake, the signal's share must be below half by this many sds.
 _SURE_SDS = 4
 
 
@@ -38,7 +39,7 @@ def reference_caveats(counts: Counts) -> Iterator[Caveat]:
 def swapped_caveats(counts: Counts, curve: FloatArray) -> Iterator[Caveat]:
     """A warning if the swing of the fitted `curve` lies in the one reference, and not the signal.
 
-    What each column holds is the slope of its logarithm against the curve, at its `counts`.
+    A column's part of the swing is the slope of the logarithm of its `counts` against the curve.
     """
     given = [column for column in (counts.bright, counts.norm, counts.dark) if column is not None]
     if len(given) != 1 or min(given[0].min(), counts.signal.min()) <= 0 or curve.size < 5:

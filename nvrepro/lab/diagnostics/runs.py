@@ -115,7 +115,10 @@ class RowScores:
         return float(guess * found.x[-1])
 
     def _within(self, part: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """At each setting, the part's summed residual and its weight, less the misfit's share."""
+        """At each setting, the summed residual of the rows in `part`, and the weight of that sum.
+
+        All the rows at a setting share the curve's misfit there. That misfit is taken off both.
+        """
         inside = part @ self._row_counts
         shared = (1 - self._noise_share) * inside / self._repeats
         return (

@@ -129,7 +129,7 @@ def _features(fit: LinearisedFit) -> FloatArray:
 
 
 def _sums(values: FloatArray, length: int) -> FloatArray:
-    """The sum over the `length` points around each point, or over as many as there are."""
+    """A moving sum of the `values`, over a window of `length` points that is cut at the ends."""
     running, places = np.append(0, np.cumsum(values, dtype=np.float64)), np.arange(values.size)
     ends = np.minimum(places + length // 2 + 1, values.size)
     return np.asarray(running[ends] - running[np.maximum(places - length // 2, 0)])

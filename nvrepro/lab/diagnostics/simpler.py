@@ -117,7 +117,8 @@ def _flat_score(sweep: Sweep, floor: float) -> float:
     optimum = climb_from(*_flat_problem(sweep), floor=floor)
     if optimum is None:
         return -np.inf
-    # The margin applies only as far as the flat line fits in white noise, with no discrepancy.
+    # A flat line that needs a discrepancy to fit has not shown that the data are flat. So the
+    # margin is weighted by the probability that the flat line leaves only white noise.
     (sweep_likelihood,) = optimum.likelihood.per_sweep
     white = 1 - sweep_likelihood.noise.probability_of_discrepancy(
         sweep_likelihood.residuals(optimum.values)[0]

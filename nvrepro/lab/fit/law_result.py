@@ -23,7 +23,7 @@ _GRID_POINTS = 400
 
 @dataclass(eq=False, repr=False, frozen=True, kw_only=True)
 class LawFit(Fit):
-    """It is printed, saved and drawn as any other fit is."""
+    """The fit of a law. It is printed, saved and drawn as any other `Fit` is."""
 
     _points: Points
     #: The user's function. Like that of a sweep, it is not saved or pickled.

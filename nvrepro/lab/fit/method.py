@@ -99,7 +99,7 @@ def search_and_sample(
     if settings.scatter != "none":
         sweeps = [replace(sweep, left_out=spikes(sweep)) for sweep in sweeps]
     problem = model.problem(*sweeps, priors=priors, **options)
-    # Values without errors need points to tell their noise too.
+    # Values without errors need more points, since their noise is fitted too.
     least = len(problem.free) + (1 if all(sweep.knows_noise for sweep in sweeps) else 3)
     points = sum(int(sweep.kept.sum()) for sweep in sweeps)
     _check_points(sweeps[0], points, least, f"{len(problem.free)} parameters need")

@@ -67,6 +67,7 @@ class Record:
 
     @property
     def chi2_reduced(self) -> float:
+        """χ² per degree of freedom at the best fit. It is near 1 if the stated noise is all."""
         return self.chi2 / self.degrees_of_freedom
 
     def to_dict(self) -> dict[str, Any]:

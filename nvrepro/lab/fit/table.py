@@ -39,7 +39,7 @@ def as_columns(rows: Sequence[Row]) -> dict[str, list[Any]]:
         "serious": [_codes(row, serious=True) for row in rows],
     }
     if any("against" in row for row in rows):
-        # For `nvrepro law`, which could not know them otherwise.
+        # `nvrepro law` reads the units from this column, since the headings have none.
         text = " ".join(f"{name}:{unit}" for name, unit in units.items() if unit)
         columns["units"] = [text] + [""] * (len(rows) - 1)
     return columns

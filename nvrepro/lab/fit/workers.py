@@ -74,7 +74,7 @@ def run_in_workers(
 
 
 def _on_ctrl_c(handler: Any) -> Any:
-    """Set the handler and return the earlier one. Only the main thread may, or needs to."""
+    """Set the `handler` of Ctrl-C, and return the earlier one. Only the main thread can do so."""
     if threading.current_thread() is not threading.main_thread():
         return None
     return signal.signal(signal.SIGINT, handler)

@@ -37,7 +37,7 @@ def first_alias(times: FloatArray) -> float | None:
         return float(1 / steps.mean())
     highest, multiples = _BEYOND_NYQUIST / steps.mean(), steps / steps.min()
     if multiples.mean() < 100 and np.abs(multiples - np.rint(multiples)).max() < 0.01:
-        # Some of the times of an even sweep.
+        # The times lie on an even grid with gaps. That grid's own alias may lie beyond `highest`.
         highest = max(highest, 1.01 / steps.min())
     step = max(1 / (32 * highest), 16 * span / 2**23)
     comb = np.bincount(np.rint((times - times[0]) / step).astype(int))
