@@ -13,8 +13,8 @@ from benchmarks.common import all_data, timed
 
 def main() -> None:
     experiment = all_data()
-    sweep = experiment.sweep
-    times = np.concatenate([sweep.rabi_times, sweep.ramsey_waits])
+    simulator = experiment.simulator
+    times = np.concatenate([simulator.rabi_times, simulator.ramsey_waits])
     table = np.column_stack([times, experiment.bright, experiment.dark, experiment.signal])
     with tempfile.TemporaryDirectory() as folder:
         fit = [
@@ -23,9 +23,9 @@ def main() -> None:
             "nvrepro",
             "fit",
             "spin1",
-            f"--pulse-ns={1000 * sweep.pulse:g}",
+            f"--pulse-ns={1000 * simulator.pulse:g}",
         ]
-        parts = np.split(table, [sweep.rabi_times.size])
+        parts = np.split(table, [simulator.rabi_times.size])
         for name, rows in zip(("rabi", "ramsey"), parts, strict=True):
             path = Path(folder, f"{name}.csv")
             np.savetxt(path, rows, "%.10g", ",", header="time_us,bright,dark,signal", comments="")

@@ -36,7 +36,7 @@ def ours(seed: int, particles: int = CONFIG["posterior"]["particles"]) -> Weight
 
 def with_filter(seed: int) -> Weighted:
     rng = np.random.default_rng(seed)
-    order = update_order(EXPERIMENT.sweep, rng)
+    order = update_order(EXPERIMENT.simulator, rng)
     run = filter_experiment(EXPERIMENT, CONFIG["prior"], CONFIG["smc_paper"], order, rng)
     return run.samples, run.weights
 

@@ -171,7 +171,7 @@ def _evened(times: FloatArray) -> FloatArray:
 
 
 def _curve(sweep: Sweep, pulse: float, names: Sequence[str]) -> Curve:
-    from nvrepro.physics.spin1_dynamics import Sweep as Simulator
+    from nvrepro.physics.spin1_dynamics import Simulator
     from nvrepro.physics.static_field import StaticField
 
     def simulator(times: FloatArray) -> Callable[[FloatArray], FloatArray]:

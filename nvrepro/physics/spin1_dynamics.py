@@ -21,7 +21,7 @@ _NONE = np.empty((0, 0))
 _ONE = np.ones(1)
 
 
-class Sweep:
+class Simulator:
     """Rabi times and Ramsey waits, in any order, prepared once for many evaluations."""
 
     def __init__(self, rabi_times: ArrayLike, ramsey_waits: ArrayLike, pulse: float) -> None:
@@ -68,31 +68,33 @@ class Sweep:
         return out
 
 
-def polynomial_sum(sweep: Sweep, polynomials: FloatArray, parameters: ArrayLike) -> FloatArray:
+def polynomial_sum(
+    simulator: Simulator, polynomials: FloatArray, parameters: ArrayLike
+) -> FloatArray:
     """The sum of each point's polynomial in 2p − 1, without ever storing p.
 
     `polynomials` has a column for each point, with the highest power first.
     """
-    if polynomials.shape[1:] != (len(sweep),):
+    if polynomials.shape[1:] != (len(simulator),):
         raise ValueError(
-            f"Polynomials of shape {polynomials.shape} do not fit {len(sweep)} points."
+            f"Polynomials of shape {polynomials.shape} do not fit {len(simulator)} points."
         )
-    return sweep._simulated(parameters, _ONE, polynomials).reshape(np.shape(parameters)[:-1])
+    return simulator._simulated(parameters, _ONE, polynomials).reshape(np.shape(parameters)[:-1])
 
 
-def weighted_sum(sweep: Sweep, weights: FloatArray, parameters: FloatArray) -> FloatArray:
+def weighted_sum(simulator: Simulator, weights: FloatArray, parameters: FloatArray) -> FloatArray:
     """Σ weights[k]·sweep(parameters[k]), for parameters of shape (len(weights), rows, 5)."""
-    return sweep._simulated(parameters, weights, _NONE)
+    return simulator._simulated(parameters, weights, _NONE)
 
 
 def rabi_probability(parameters: ArrayLike, times: ArrayLike) -> FloatArray:
     """Probability of |0⟩ after driving for each of `times`, with shape (..., len(times))."""
-    return Sweep(times, [], 0.0)(parameters)
+    return Simulator(times, [], 0.0)(parameters)
 
 
 def ramsey_probability(parameters: ArrayLike, waits: ArrayLike, *, pulse: float) -> FloatArray:
     """Probability of |0⟩ after pulse, wait and pulse, with shape (..., len(waits))."""
-    return Sweep([], waits, pulse)(parameters)
+    return Simulator([], waits, pulse)(parameters)
 
 
 def _time_axis(name: str, times: ArrayLike) -> FloatArray:

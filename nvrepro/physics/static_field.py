@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nvrepro.arrays import FloatArray
-from nvrepro.physics.spin1_dynamics import Sweep, weighted_sum
+from nvrepro.physics.spin1_dynamics import Simulator, weighted_sum
 
 _LOG_ERROR = log(3e-5)
 # A normal density, and its transform, are below that error beyond here.
@@ -23,17 +23,19 @@ _REACH = 4.6
 
 
 class StaticField:
-    """Like `Sweep`, with σ in MHz in place of the dephasing rate."""
+    """Like `Simulator`, with σ in MHz in place of the dephasing rate."""
 
-    def __init__(self, sweep: Sweep) -> None:
-        times, waits, pulse = sweep.rabi_times, sweep.ramsey_waits, sweep.pulse
-        self._parts = [(Sweep(times, [], pulse), times.max())] if times.size else []
-        self._parts += [(Sweep([], waits, pulse), waits.max() + 2 * pulse)] if waits.size else []
+    def __init__(self, simulator: Simulator) -> None:
+        times, waits, pulse = simulator.rabi_times, simulator.ramsey_waits, simulator.pulse
+        self._parts = [(Simulator(times, [], pulse), times.max())] if times.size else []
+        self._parts += (
+            [(Simulator([], waits, pulse), waits.max() + 2 * pulse)] if waits.size else []
+        )
 
     def __call__(self, parameters: ArrayLike) -> FloatArray:
         values = np.asarray(parameters, dtype=np.float64)
         rows = values.reshape(-1, 5)
-        p = np.hstack([_averaged(sweep, longest, rows) for sweep, longest in self._parts])
+        p = np.hstack([_averaged(simulator, longest, rows) for simulator, longest in self._parts])
         return p.reshape(*values.shape[:-1], -1)
 
 
@@ -42,16 +44,16 @@ def t2_star(spread: FloatArray) -> FloatArray:
     return 1 / (np.sqrt(2) * pi * np.maximum(spread, 1e-12))
 
 
-def _averaged(sweep: Sweep, longest: float, rows: FloatArray) -> FloatArray:
+def _averaged(simulator: Simulator, longest: float, rows: FloatArray) -> FloatArray:
     # The fastest term is the coherence between m_s = +1 and −1, which feels twice the field.
     turns = np.ceil(4 * (4 * pi * np.abs(rows[:, 4]) * longest)) / 4
-    p = np.empty((len(rows), len(sweep)))
+    p = np.empty((len(rows), len(simulator)))
     for radians in np.unique(turns):
         (nodes, weights), chosen = _quadrature(float(radians)), turns == radians
         shifted = np.repeat(rows[None, chosen], nodes.size, axis=0)
         shifted[..., 0] += shifted[..., 4] * nodes[:, None]
         shifted[..., 4] = 0
-        p[chosen] = weighted_sum(sweep, weights, shifted)
+        p[chosen] = weighted_sum(simulator, weights, shifted)
     return p
 
 

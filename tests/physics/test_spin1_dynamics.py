@@ -10,7 +10,7 @@ from scipy.linalg import expm
 
 from nvrepro.errors import InputError
 from nvrepro.physics.spin1_dynamics import (
-    Sweep,
+    Simulator,
     polynomial_sum,
     rabi_probability,
     ramsey_probability,
@@ -55,7 +55,7 @@ def test_agrees_with_dense_exponential_over_the_prior(grid):
     corners = np.where((np.arange(32)[:, None] >> np.arange(5)) & 1, HIGH, LOW)
     points = np.vstack([corners, np.random.default_rng(1).uniform(LOW, HIGH, (21, 5))])
     expected = [dense(point, *GRIDS[grid]) for point in points]
-    np.testing.assert_allclose(Sweep(*GRIDS[grid], PULSE)(points), expected, atol=1e-9, rtol=0)
+    np.testing.assert_allclose(Simulator(*GRIDS[grid], PULSE)(points), expected, atol=1e-9, rtol=0)
 
 
 def test_agrees_with_qutip():
@@ -75,7 +75,9 @@ def test_agrees_with_qutip():
         for row, (h, state, measured) in enumerate(runs):
             run = qutip.mesolve(h, state, times, jumps, e_ops=[measured], options=options)
             expected[row] += np.real(run.expect[0]) / 3
-    np.testing.assert_allclose(Sweep(times, times, PULSE)(parameters), expected.ravel(), atol=1e-8)
+    np.testing.assert_allclose(
+        Simulator(times, times, PULSE)(parameters), expected.ravel(), atol=1e-8
+    )
 
 
 def test_reference_values(hamiltonian_reference):
@@ -105,7 +107,7 @@ def test_long_even_waits_and_long_pulses_follow_the_closed_form():
 def test_a_grid_of_many_runs_agrees_with_dense_exponential():
     point, times = [2.3, -0.7, 6.1, 2.2, 0.03], np.linspace(0.01, 7, 700)
     expected = dense(point, times, times)
-    np.testing.assert_allclose(Sweep(times, times, PULSE)(point), expected, atol=1e-10, rtol=0)
+    np.testing.assert_allclose(Simulator(times, times, PULSE)(point), expected, atol=1e-10, rtol=0)
 
 
 @given(
@@ -113,9 +115,9 @@ def test_a_grid_of_many_runs_agrees_with_dense_exponential():
     st.lists(st.floats(0, 5), min_size=1, max_size=12),
 )
 def test_is_a_probability_even_in_delta_and_blind_to_order(point, times):
-    p = Sweep(times, times, PULSE)(point)
+    p = Simulator(times, times, PULSE)(point)
     assert np.all((p > -1e-9) & (p < 1 + 1e-9))
-    mirrored = Sweep(times[::-1], times[::-1], PULSE)(np.multiply(point, [1, -1, 1, 1, 1]))
+    mirrored = Simulator(times[::-1], times[::-1], PULSE)(np.multiply(point, [1, -1, 1, 1, 1]))
     np.testing.assert_allclose(mirrored.reshape(2, -1)[:, ::-1].ravel(), p, atol=1e-9)
 
 
@@ -137,23 +139,24 @@ def test_bad_input_is_named(point, times, message):
 @pytest.mark.parametrize("powers", [1, 4, 11])
 def test_the_sum_of_polynomials_is_that_of_the_probabilities(powers):
     rng = np.random.default_rng(0)
-    sweep = Sweep(rng.permutation(np.linspace(0, 0.8, 14)), rng.uniform(0, 2, 7), 0.044)
+    simulator = Simulator(rng.permutation(np.linspace(0, 0.8, 14)), rng.uniform(0, 2, 7), 0.044)
     rows, polynomials = rng.uniform(0, 5, (37, 5)), rng.normal(size=(powers, 21))
-    direct = np.polyval(polynomials, 2 * sweep(rows) - 1).sum(axis=1)
-    np.testing.assert_allclose(polynomial_sum(sweep, polynomials, rows), direct, atol=1e-11)
+    direct = np.polyval(polynomials, 2 * simulator(rows) - 1).sum(axis=1)
+    np.testing.assert_allclose(polynomial_sum(simulator, polynomials, rows), direct, atol=1e-11)
 
 
 def test_the_weighted_sum_is_that_of_the_probabilities():
     rng = np.random.default_rng(0)
-    sweep = Sweep(np.linspace(0, 0.8, 14), rng.uniform(0, 2, 7), 0.044)
+    simulator = Simulator(np.linspace(0, 0.8, 14), rng.uniform(0, 2, 7), 0.044)
     weights, tables = rng.random(3), rng.uniform(0, 5, (3, 37, 5))
-    direct = np.tensordot(weights, sweep(tables), 1)
-    np.testing.assert_allclose(weighted_sum(sweep, weights, tables), direct, atol=1e-11)
+    direct = np.tensordot(weights, simulator(tables), 1)
+    np.testing.assert_allclose(weighted_sum(simulator, weights, tables), direct, atol=1e-11)
 
 
 def test_a_processor_without_avx512_gives_the_same_probabilities(tmp_path):
-    call = "Sweep(np.linspace(0, 1, 9), [0.3, 0.4, 2], 0.044)(np.linspace(1, 5, 55).reshape(11, 5))"
-    imports = "import numpy as np; from nvrepro.physics.spin1_dynamics import Sweep"
+    simulator = "Simulator(np.linspace(0, 1, 9), [0.3, 0.4, 2], 0.044)"
+    call = f"{simulator}(np.linspace(1, 5, 55).reshape(11, 5))"
+    imports = "import numpy as np; from nvrepro.physics.spin1_dynamics import Simulator"
     variables = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
     script = f"{imports}; np.save({str(tmp_path / 'p.npy')!r}, {call})"
     subprocess.run([sys.executable, "-c", script], env=variables, check=True)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from nvrepro.physics.spin1_dynamics import Sweep
+from nvrepro.physics.spin1_dynamics import Simulator
 from nvrepro.physics.static_field import StaticField, t2_star
 
 SZ = np.diag([1.0, 0, -1])
@@ -24,7 +24,7 @@ def test_it_is_a_direct_sum_of_unitary_evolutions(spread):
     expected = np.average(p.mean(axis=-1), axis=1, weights=np.exp(-(xi**2) / 2))
     rows = [[1.4, 0.3, 5.5, 2.17, spread], [3, 1, 2, 2, 0.5]]
     np.testing.assert_allclose(
-        StaticField(Sweep(TIMES, WAITS, PULSE))(rows)[0], expected, atol=3e-5
+        StaticField(Simulator(TIMES, WAITS, PULSE))(rows)[0], expected, atol=3e-5
     )
 
 
@@ -32,7 +32,7 @@ def test_fringes_fall_to_one_over_e_at_t2_star():
     # Only the 0↔±1 coherence feels δΔ, so two values half a period apart give twice its size.
     def size(spread, t):
         rows = [[0, delta, 1250, 0, spread] for delta in (0, 0.5 / t)]
-        return np.diff(StaticField(Sweep([], [t], 1e-4))(rows)[:, 0]).item()
+        return np.diff(StaticField(Simulator([], [t], 1e-4))(rows)[:, 0]).item()
 
     t = float(t2_star(np.array(0.07)))
     assert size(0.07, t) / size(0, t) == pytest.approx(1 / np.e, rel=1e-3)

@@ -5,7 +5,7 @@ import numpy as np
 from nvrepro import style
 from nvrepro.arrays import FloatArray
 from nvrepro.physics.resonances import ZERO_FIELD, ensemble_resonances
-from nvrepro.pipeline.sliders.grid import Axis, Grid, Panel, Series, Slider
+from nvrepro.pipeline.sliders.grid import Grid, GridAxis, GridPanel, Series, Slider
 
 # In mT, in degrees, and in MHz.
 _SIZES = (1.0, 3.0, 5.0)
@@ -40,8 +40,10 @@ def grid() -> Grid:
             Slider("turn about x", [f"{x:g}°" for x in _TURNS]),
         ],
         panels=[
-            Panel(
-                Axis("frequency (MHz)", _SWEEP), Axis("change of the glow (%)", [-4.5, 1.5]), series
+            GridPanel(
+                GridAxis("frequency (MHz)", _SWEEP),
+                GridAxis("change of the glow (%)", [-4.5, 1.5]),
+                series,
             )
         ],
         readings=np.reshape(readings, size.shape),

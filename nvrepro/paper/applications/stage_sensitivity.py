@@ -5,7 +5,7 @@ import numpy as np
 from nvrepro.arrays import FloatArray
 from nvrepro.paper.applications.sensitivity_formula import ramsey_sensitivity, readout_noise
 from nvrepro.physics.resonances import GYROMAGNETIC
-from nvrepro.physics.spin1_dynamics import Sweep
+from nvrepro.physics.spin1_dynamics import Simulator
 from nvrepro.physics.static_field import StaticField
 from nvrepro.pipeline.store import Result, Settings
 from nvrepro.readout.fisher import cramer_rao_variance
@@ -25,10 +25,10 @@ def compute(experiment: Settings, hours: float, counts: Result, model_check: Res
         Its counts, and their fit by the model with a static field.
     """
     fit, t2_star = model_check["models"]["both"], model_check["quoted"]["t2_star"]["mean"]
-    sweep = Sweep(counts["rabi_times"], counts["ramsey_waits"], counts["pulse"])
+    simulator = Simulator(counts["rabi_times"], counts["ramsey_waits"], counts["pulse"])
     repetitions = experiment["averages"] * experiment["repetitions"]
-    seconds, waits = 3600 * hours, sweep.ramsey_waits
-    period = 1e6 * seconds / (repetitions * len(sweep))
+    seconds, waits = 3600 * hours, simulator.ramsey_waits
+    period = 1e6 * seconds / (repetitions * len(simulator))
     overhead, noise = period - waits.mean(), readout_noise(*counts["per_shot"])
 
     grid = np.geomspace(t2_star / 100, t2_star, 2001)
@@ -37,9 +37,9 @@ def compute(experiment: Settings, hours: float, counts: Result, model_check: Res
         for flaws in ((1, 0), (noise, 0), (noise, overhead))
     )
     means = np.array(list(fit["mean"].values())[:5])
-    scores = _scores(sweep, means, repetitions * counts["per_shot"])
+    scores = _scores(simulator, means, repetitions * counts["per_shot"])
     # The information about the field, in 1/µT², that each point gives in a second of its own.
-    rates = (scores[0] * GYROMAGNETIC / 1000) ** 2 * len(sweep) / seconds
+    rates = (scores[0] * GYROMAGNETIC / 1000) ** 2 * len(simulator) / seconds
     at_each_wait = rates[-waits.size :] ** -0.5
     variance = np.linalg.pinv(scores @ scores.T, hermitian=True)[0, 0]
     steps = {
@@ -67,8 +67,8 @@ def compute(experiment: Settings, hours: float, counts: Result, model_check: Res
     }
 
 
-def _scores(sweep: Sweep, means: FloatArray, references: FloatArray) -> FloatArray:
+def _scores(simulator: Simulator, means: FloatArray, references: FloatArray) -> FloatArray:
     """∂p/∂θ over the Cramér–Rao sd of p, as (parameter, point)."""
-    model, steps = StaticField(sweep), _STEP * np.eye(means.size)
+    model, steps = StaticField(simulator), _STEP * np.eye(means.size)
     slopes = (model(means + steps) - model(means - steps)) / (2 * _STEP)
     return np.asarray(slopes / np.sqrt(cramer_rao_variance(model(means).clip(0, 1), *references)))

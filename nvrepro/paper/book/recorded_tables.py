@@ -16,19 +16,19 @@ FOLDER = PROJECT / "workflow" / "expected"
 BUILD = FOLDER / "build.json"
 
 
-class Layout(NamedTuple):
+class RecordedColumns(NamedTuple):
     """The columns of a table that name a row, and those that hold its results."""
 
     keys: tuple[str, ...]
     results: tuple[str, ...]
 
 
-_FITS = Layout(("dataset", "method", "parameter"), ("estimate_khz", "sd_khz"))
+_FITS = RecordedColumns(("dataset", "method", "parameter"), ("estimate_khz", "sd_khz"))
 TABLES = {
     "qhl_fits": _FITS,
     "static_field": _FITS,
-    "risk": Layout(("setup", "estimator", "p"), ("root_risk",)),
-    "calibration": Layout(("method", "parameter", "level"), ("covered",)),
+    "risk": RecordedColumns(("setup", "estimator", "p"), ("root_risk",)),
+    "calibration": RecordedColumns(("method", "parameter", "level"), ("covered",)),
 }
 
 

@@ -10,8 +10,7 @@ from nvrepro.lab.adaptive.design import EVEN_SHARE, design_for
 from nvrepro.lab.adaptive.pilot import Pilot
 from nvrepro.likelihoods.sweep import Sweep
 from nvrepro.models import spin1
-from nvrepro.physics.spin1_dynamics import PARAMETERS
-from nvrepro.physics.spin1_dynamics import Sweep as Simulator
+from nvrepro.physics.spin1_dynamics import PARAMETERS, Simulator
 from nvrepro.pipeline.store import Result
 from nvrepro.readout.fisher import cramer_rao_variance
 
@@ -46,15 +45,15 @@ def compute(counts: Result, posterior: Result) -> Result:
 
 
 def known_references_gain(
-    sweep: Simulator, x: FloatArray, bright: FloatArray, dark: FloatArray
+    simulator: Simulator, x: FloatArray, bright: FloatArray, dark: FloatArray
 ) -> float:
     """The variance of ω_e under the conditional likelihood, over that with the brightness known.
 
     A signal of mean γ has the variance γ. If the brightness is known only from the same point's
     references, their noise adds γ²/(α + β). No model of the drift can remove more than that.
     """
-    slopes = (sweep(x + 1e-6 * np.eye(x.size)) - sweep(x)) / 1e-6 * (bright - dark)
-    signal = dark + sweep(x).ravel() * (bright - dark)
+    slopes = (simulator(x + 1e-6 * np.eye(x.size)) - simulator(x)) / 1e-6 * (bright - dark)
+    signal = dark + simulator(x).ravel() * (bright - dark)
     conditional, known = (
         np.linalg.inv(slopes / variance @ slopes.T)[0, 0]
         for variance in (signal + signal**2 / (bright + dark), signal)
@@ -62,10 +61,12 @@ def known_references_gain(
     return float(conditional / known)
 
 
-def _elfving(sweep: Simulator, x: FloatArray, bright: FloatArray, dark: FloatArray) -> float:
+def _elfving(simulator: Simulator, x: FloatArray, bright: FloatArray, dark: FloatArray) -> float:
     """The best gain at `x`. The sd is the least Σ|aⱼ| for which Σ aⱼgⱼ is ω_e's unit vector."""
     steps = 1e-6 * np.eye(x.size)
-    sd = np.sqrt(cramer_rao_variance(sweep(x).clip(0, 1), bright, dark))
-    g = (sweep(x + steps) - sweep(x)) / 1e-6 / sd
-    least = linprog(np.ones(2 * len(sweep)), A_eq=np.hstack([g, -g]), b_eq=np.eye(x.size)[0]).fun
-    return float(np.linalg.inv(g @ g.T / len(sweep))[0, 0] / least**2)
+    sd = np.sqrt(cramer_rao_variance(simulator(x).clip(0, 1), bright, dark))
+    g = (simulator(x + steps) - simulator(x)) / 1e-6 / sd
+    least = linprog(
+        np.ones(2 * len(simulator)), A_eq=np.hstack([g, -g]), b_eq=np.eye(x.size)[0]
+    ).fun
+    return float(np.linalg.inv(g @ g.T / len(simulator))[0, 0] / least**2)

@@ -12,7 +12,7 @@ _FREQUENCIES = [PARAMETERS.index(name) for name in ("omega_e", "rabi", "hyperfin
 
 
 @dataclass(frozen=True)
-class Mode:
+class MainMode:
     """All that lies within `reach` of `centre` in ω_e, Ω and A_N. Both are in MHz."""
 
     centre: FloatArray

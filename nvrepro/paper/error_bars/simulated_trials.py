@@ -9,7 +9,7 @@ from nvrepro.arrays import FloatArray
 from nvrepro.models.spin1 import folded_prior
 from nvrepro.paper.hamiltonian.experiment import Experiment
 from nvrepro.paper.hamiltonian.synthetic_experiment import simulate_averages, time_axes
-from nvrepro.physics.spin1_dynamics import Sweep
+from nvrepro.physics.spin1_dynamics import Simulator
 from nvrepro.pipeline.store import Settings
 
 
@@ -18,10 +18,11 @@ def simulated_trials(
 ) -> Iterator[tuple[FloatArray, Experiment, np.random.Generator]]:
     """Truth, counts and random stream of each trial in `span`, which reads first-last."""
     first, last = map(int, span.split("-"))
-    box, sweep = folded_prior(prior["bounds"]), Sweep(*time_axes(experiment), experiment["pulse"])
+    box = folded_prior(prior["bounds"])
+    simulator = Simulator(*time_axes(experiment), experiment["pulse"])
     for trial in range(first, last + 1):
         rng = np.random.default_rng([seed, zlib.crc32(b"trial"), trial])
         truth = box.sample(rng, 1)[0]
         named = dict(zip(box.names, truth, strict=True))
         triples = simulate_averages(experiment, drift, named, rng).sum(axis=0)
-        yield truth, Experiment.of(sweep, triples, prior["widening"]), rng
+        yield truth, Experiment.of(simulator, triples, prior["widening"]), rng

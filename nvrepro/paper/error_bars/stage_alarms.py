@@ -9,7 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from nvrepro.paper.error_bars.binomial_interval import exact_interval
-from nvrepro.paper.error_bars.mode_loss import Mode
+from nvrepro.paper.error_bars.mode_loss import MainMode
 from nvrepro.pipeline.store import Result
 
 #: The paper gives no alarm level, but Appendix G calls an inference on so few particles suspect.
@@ -27,7 +27,7 @@ def compute(
     posterior: Result,
 ) -> Result:
     def judged(run: Result, dataset: str) -> Result:
-        lost = Mode(posterior[dataset]["mean"], reach).lost(run["mean"])
+        lost = MainMode(posterior[dataset]["mean"], reach).lost(run["mean"])
         return {key: np.array([{**run, "lost": lost}[key]]) for key in _KEYS}
 
     table1 = [judged(run, name) for name, run in smc_paper.items() if name != "all"]

@@ -30,14 +30,14 @@ def compute(
     rng: np.random.Generator,
 ) -> Result:
     experiment = experiment_from(counts, counts["datasets"]["all"], prior)
-    box, n = folded_prior(prior["bounds"]), len(experiment.sweep)
-    order = shuffle(experiment.sweep, seed)
+    box, n = folded_prior(prior["bounds"]), len(experiment.simulator)
+    order = shuffle(experiment.simulator, seed)
     run = filter_experiment(experiment, prior, smc_paper, order, rng)
 
     def exact(data: Experiment, points: IntArray) -> Posterior:
         seen = np.isin(np.arange(n), points)
         curves = Curves.interpolate(lambda p: seen * data.point_log_likelihood(p))
-        return sample_posterior(compose(data.sweep, curves), box, rng=rng, **posterior)
+        return sample_posterior(compose(data.simulator, curves), box, rng=rng, **posterior)
 
     def control(data: Experiment, fit: Posterior) -> Result:
         reach = filter_error["control_width"] * fit.sd
@@ -50,7 +50,7 @@ def compute(
     fits = [exact(experiment, order[:count]) for count in updates]
     means, sds = np.array([fit.mean for fit in fits]), np.array([fit.sd for fit in fits])
     bright, dark = (reference.mean for reference in experiment.references)
-    expected = [bright, dark, dark + experiment.sweep(means[-1]) * (bright - dark)]
+    expected = [bright, dark, dark + experiment.simulator(means[-1]) * (bright - dark)]
     x, y, z = rng.poisson(expected)
     replica = replace(experiment, bright=x, dark=y, signal=z)
     return {

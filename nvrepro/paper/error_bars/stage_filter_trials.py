@@ -16,7 +16,7 @@ def compute(
 ) -> Result:
     ranks, errors, sds = [], [], []
     for truth, trial, rng in simulated_trials(span, seed, experiment, drift, prior):
-        run = filter_experiment(trial, prior, smc_paper, update_order(trial.sweep, rng), rng)
+        run = filter_experiment(trial, prior, smc_paper, update_order(trial.simulator, rng), rng)
         ranks.append(run.weights @ (run.samples < truth))
         errors.append(run.means[-1] - truth)
         sds.append(run.sds[-1])

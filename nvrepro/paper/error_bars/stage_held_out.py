@@ -22,7 +22,7 @@ def compute(
             others.log_likelihood(), folded_prior(prior["bounds"]), rng=rng, **posterior
         )
         batch = experiment_from(counts, triples, prior)
-        chi2.append(predictive_chi2(batch, batch.sweep(fit.samples)))
+        chi2.append(predictive_chi2(batch, batch.simulator(fit.samples)))
         fits.append(fit)
     return {
         "means": [fit.mean for fit in fits],

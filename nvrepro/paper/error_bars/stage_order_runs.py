@@ -5,7 +5,7 @@ Each sweep's times ascend, as the paper asks, so only the way of merging the two
 
 import numpy as np
 
-from nvrepro.paper.error_bars.mode_loss import Mode
+from nvrepro.paper.error_bars.mode_loss import MainMode
 from nvrepro.paper.hamiltonian.datasets import experiment_from
 from nvrepro.paper.hamiltonian.filter_setup import filter_experiment
 from nvrepro.paper.hamiltonian.point_order import one_sweep_first
@@ -27,8 +27,8 @@ def compute(
     rows = []
     for name in batches:
         experiment = experiment_from(counts, counts["datasets"][name], prior)
-        order = one_sweep_first(experiment.sweep, first)
+        order = one_sweep_first(experiment.simulator, first)
         run = filter_experiment(experiment, prior, smc_paper, order, rng, batch=True)
-        lost = Mode(posterior[name]["mean"], reach).lost(run.means[-1])
+        lost = MainMode(posterior[name]["mean"], reach).lost(run.means[-1])
         rows.append({"lost": lost, "mean": run.means[-1], **warning_signs(run, experiment)})
     return {key: np.array([row[key] for row in rows]) for key in rows[0]}

@@ -24,9 +24,9 @@ def compute(
     experiment = experiment_from(counts, counts["datasets"]["all"], prior)
     number = repeat // 2
     run = filter_experiment(
-        experiment, prior, smc_paper, shuffle(experiment.sweep, seed, number), rng
+        experiment, prior, smc_paper, shuffle(experiment.simulator, seed, number), rng
     )
-    log_likelihood = experiment.point_log_likelihood(experiment.sweep(run.means[-1])).sum()
+    log_likelihood = experiment.point_log_likelihood(experiment.simulator(run.means[-1])).sum()
     return {
         "mean": run.means[-1],
         "sd": run.sds[-1],

@@ -9,7 +9,7 @@ import zlib
 
 import numpy as np
 
-from nvrepro.paper.error_bars.mode_loss import Mode
+from nvrepro.paper.error_bars.mode_loss import MainMode
 from nvrepro.paper.hamiltonian.datasets import experiment_from
 from nvrepro.paper.hamiltonian.filter_setup import filter_experiment
 from nvrepro.paper.hamiltonian.point_order import shuffle
@@ -32,13 +32,13 @@ def compute(
         # The batches take turns. Shuffle 0 is left to Table 1.
         number, batch = 1 + index // each, index % (len(posterior) - 1)
         experiment = experiment_from(counts, counts["datasets"][f"batch{batch}"], prior)
-        mode = Mode(posterior[f"batch{batch}"]["mean"], shuffles["reach"])
+        mode = MainMode(posterior[f"batch{batch}"]["mean"], shuffles["reach"])
         complete = index % shuffles["complete_every"] == 0
         run = filter_experiment(
             experiment,
             prior,
             smc_paper,
-            shuffle(experiment.sweep, seed, number),
+            shuffle(experiment.simulator, seed, number),
             np.random.default_rng([seed, zlib.crc32(b"shuffle run"), index]),
             batch=True,
             until=None if complete else mode.settled,

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.stats import binomtest
 
 from nvrepro.arrays import IntArray
-from nvrepro.paper.error_bars.mode_loss import Mode
+from nvrepro.paper.error_bars.mode_loss import MainMode
 from nvrepro.pipeline.store import Result, Settings
 
 _PERMUTATIONS = 9999
@@ -24,7 +24,7 @@ def compute(
     names = np.array([name for name in smc_paper if name != "all"])
     table_settled, table_lost = np.transpose(
         [
-            Mode(posterior[name]["mean"], shuffles["reach"]).history(run["means"], run["sds"])
+            MainMode(posterior[name]["mean"], shuffles["reach"]).history(run["means"], run["sds"])
             for name, run in smc_paper.items()
             if name != "all"
         ]

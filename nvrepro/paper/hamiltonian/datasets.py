@@ -4,14 +4,14 @@ import numpy as np
 
 from nvrepro.arrays import FloatArray, IntArray
 from nvrepro.paper.hamiltonian.experiment import Experiment
-from nvrepro.physics.spin1_dynamics import PARAMETERS, Sweep
+from nvrepro.physics.spin1_dynamics import PARAMETERS, Simulator
 from nvrepro.pipeline.store import Result, Settings
 
 
 def experiment_from(counts: Result, triples: IntArray, prior: Settings) -> Experiment:
     """Rows of bright, dark and signal on the time axes of `counts`."""
-    sweep = Sweep(counts["rabi_times"], counts["ramsey_waits"], counts["pulse"])
-    return Experiment.of(sweep, triples, prior["widening"])
+    simulator = Simulator(counts["rabi_times"], counts["ramsey_waits"], counts["pulse"])
+    return Experiment.of(simulator, triples, prior["widening"])
 
 
 def marginals(samples: FloatArray, weights: FloatArray | None = None) -> Result:

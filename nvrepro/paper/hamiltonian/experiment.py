@@ -9,7 +9,7 @@ import numpy as np
 from nvrepro.arrays import FloatArray, IntArray
 from nvrepro.inference.prior import LogLikelihood
 from nvrepro.likelihoods.paper import WIDENING
-from nvrepro.physics.spin1_dynamics import Sweep, polynomial_sum
+from nvrepro.physics.spin1_dynamics import Simulator, polynomial_sum
 from nvrepro.readout.gamma import Gamma
 from nvrepro.readout.negative_binomial import (
     reference_posterior,
@@ -24,29 +24,31 @@ _CHUNK = 80_000
 
 @dataclass(frozen=True)
 class Experiment:
-    """Counts at the points of `sweep`, Rabi first.
+    """Counts at the points of `simulator`, Rabi first.
 
     The references of the two sweeps get separate priors, `widening` times as wide as their counts.
     """
 
-    sweep: Sweep
+    simulator: Simulator
     bright: IntArray
     dark: IntArray
     signal: IntArray
     widening: float = WIDENING
 
     @classmethod
-    def of(cls, sweep: Sweep, triples: IntArray, widening: float = WIDENING) -> "Experiment":
+    def of(
+        cls, simulator: Simulator, triples: IntArray, widening: float = WIDENING
+    ) -> "Experiment":
         """From a row for each point: bright, dark and signal."""
         bright, dark, signal = triples.T
-        return cls(sweep, bright, dark, signal, widening)
+        return cls(simulator, bright, dark, signal, widening)
 
     @cached_property
     def references(self) -> tuple[Gamma, Gamma]:
         """Each point's bright and dark reference, given its reference counts."""
 
         def posterior(counts: IntArray) -> Gamma:
-            sweeps = np.split(counts, [self.sweep.rabi_times.size])
+            sweeps = np.split(counts, [self.simulator.rabi_times.size])
             parts = [reference_posterior(part, self.widening) for part in sweeps if part.size]
             return Gamma(np.hstack([g.shape for g in parts]), np.hstack([g.rate for g in parts]))
 
@@ -70,14 +72,14 @@ class Experiment:
 
         Another `model` maps its own rows to values of p within `reach`.
         """
-        each, (low, high) = max(0.01 / len(self.sweep), 1e-5), reach
+        each, (low, high) = max(0.01 / len(self.simulator), 1e-5), reach
         curves = Curves.interpolate(self.point_log_likelihood, low=low, high=high, tolerance=each)
-        return compose(model or self.sweep, curves)
+        return compose(model or self.simulator, curves)
 
 
 def compose(model: Callable[[FloatArray], FloatArray], curves: Curves) -> LogLikelihood:
     """Log-likelihood of a model that maps rows of parameters to rows of probabilities."""
-    if isinstance(model, Sweep) and (curves.low, curves.high) == (0, 1):
+    if isinstance(model, Simulator) and (curves.low, curves.high) == (0, 1):
         return partial(polynomial_sum, model, curves.coefficients)
     rows = 8 * (1 + _CHUNK // (8 * curves.coefficients.shape[1]))
 

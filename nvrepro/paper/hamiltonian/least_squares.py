@@ -48,7 +48,7 @@ def global_start(
     """A point of low χ², by differential evolution over the whole prior."""
     p, sd = normalise(experiment)
     search = differential_evolution(
-        lambda x: np.sum(((experiment.sweep(x.T) - p) / sd) ** 2, axis=-1),
+        lambda x: np.sum(((experiment.simulator(x.T) - p) / sd) ** 2, axis=-1),
         list(zip(prior.low, prior.high, strict=True)),
         strategy="rand1bin",
         init=prior.sample(rng, population),
@@ -72,7 +72,7 @@ def fit_least_squares(
 
     Another `model` may add parameters after the five.
     """
-    predict = model or experiment.sweep
+    predict = model or experiment.simulator
     p, sd = normalise(experiment)
 
     def jacobian(x: FloatArray) -> FloatArray:

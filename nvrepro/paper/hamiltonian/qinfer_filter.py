@@ -27,7 +27,7 @@ import scipy.linalg
 from nvrepro.arrays import FloatArray, IntArray
 from nvrepro.inference.prior import BoxPrior
 from nvrepro.paper.hamiltonian.experiment import Experiment
-from nvrepro.physics.spin1_dynamics import PARAMETERS, Sweep
+from nvrepro.physics.spin1_dynamics import PARAMETERS, Simulator
 
 # QInfer 1.0 uses two things that SciPy has since dropped: this name, and sqrtm's `disp`.
 scipy.integrate.cumtrapz = scipy.integrate.cumulative_trapezoid
@@ -88,7 +88,7 @@ class _Model(qinfer.Model):
 
     def __init__(self, experiment: Experiment) -> None:
         super().__init__()
-        self._sweep = experiment.sweep
+        self._simulator = experiment.simulator
         self._cached: dict[int, FloatArray] = {}
         #: The likelihood for each point and strength, until the references are drawn again.
         self.likelihoods: dict[tuple[int, float], FloatArray] = {}
@@ -130,11 +130,13 @@ class _Model(qinfer.Model):
 
     def _ahead(self, point: int, parameters: FloatArray) -> dict[int, FloatArray]:
         """p at this point and, in the Ramsey sweep, at the next few, which cost little more."""
-        sweep, wait = self._sweep, point - self._sweep.rabi_times.size
+        simulator, wait = self._simulator, point - self._simulator.rabi_times.size
         if wait < 0:
-            part = Sweep(sweep.rabi_times[point], [], sweep.pulse)
+            part = Simulator(simulator.rabi_times[point], [], simulator.pulse)
         else:
-            part = Sweep([], sweep.ramsey_waits[wait : wait + _RAMSEY_AHEAD], sweep.pulse)
+            part = Simulator(
+                [], simulator.ramsey_waits[wait : wait + _RAMSEY_AHEAD], simulator.pulse
+            )
         return dict(enumerate(part(parameters).T, start=point))
 
 

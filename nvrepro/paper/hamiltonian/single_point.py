@@ -43,7 +43,7 @@ def scan_points(experiment: Experiment, prior: BoxPrior) -> Result:
     z = np.maximum(experiment.signal, 1)
     first, second = [], []
     for block in np.split(nodes, _BLOCKS):
-        mean, variance = signal_moments(experiment.sweep(block), *experiment.references)
+        mean, variance = signal_moments(experiment.simulator(block), *experiment.references)
         spread = variance - mean
         first.append(_normal(z - mean, z + spread))
         second.append(_normal(z - mean, z / 2 + spread).mean(axis=0) / np.sqrt(4 * np.pi * z))

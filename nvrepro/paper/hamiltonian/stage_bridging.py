@@ -80,7 +80,7 @@ def compute(
     }
     whole = update(point, 1, 0.0)
     samples, weights = whole.cloud()
-    p = experiment.sweep(samples)[:, point]
+    p = experiment.simulator(samples)[:, point]
     bright, dark = whole.updater.particle_locations[:, -2:].T
     signal = int(experiment.signal[point])
     printed = [printed_weights(signal, dark + p * (bright - dark), m) for m in bridging["bridges"]]

@@ -43,7 +43,7 @@ def _profile(experiment: Experiment, start: FloatArray, deltas: FloatArray) -> l
     p, sd = normalise(experiment)
 
     def residuals(others: FloatArray, delta: float) -> FloatArray:
-        return (experiment.sweep(np.insert(np.abs(others), 1, delta)) - p) / sd
+        return (experiment.simulator(np.insert(np.abs(others), 1, delta)) - p) / sd
 
     others = np.delete(start, 1)
     return [2 * least_squares(residuals, others, args=(d,), diff_step=1e-6).cost for d in deltas]

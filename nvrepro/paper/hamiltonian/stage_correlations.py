@@ -55,7 +55,9 @@ def compute(
 def local_correlations(experiment: Experiment, parameters: FloatArray) -> FloatArray:
     """The correlations that the curvature of χ² implies at these parameters: those of (JᵀJ)⁻¹."""
     steps = _STEP * np.eye(parameters.size)
-    above, below = (experiment.residuals(experiment.sweep(parameters + s)) for s in (steps, -steps))
+    above, below = (
+        experiment.residuals(experiment.simulator(parameters + s)) for s in (steps, -steps)
+    )
     jacobian = (above - below).T / (2 * _STEP)
     covariance = np.linalg.inv(jacobian.T @ jacobian)
     sd = np.sqrt(np.diag(covariance))

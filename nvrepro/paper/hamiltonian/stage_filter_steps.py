@@ -35,7 +35,7 @@ def compute(
     def log_likelihood(rabi: FloatArray, point: int) -> FloatArray:
         parameters = np.tile(posterior["batch0"]["mean"], (rabi.size, 1))
         parameters[:, _RABI] = rabi
-        return experiment.point_log_likelihood(experiment.sweep(parameters))[:, point]
+        return experiment.point_log_likelihood(experiment.simulator(parameters))[:, point]
 
     low, high = prior["bounds"]["rabi"]
     grid = np.linspace(low, high, _GRID)

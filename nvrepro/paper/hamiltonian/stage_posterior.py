@@ -16,7 +16,7 @@ def compute(
     fit = sample_posterior(
         experiment.log_likelihood(), folded_prior(prior["bounds"]), rng=rng, **posterior
     )
-    residuals = experiment.residuals(experiment.sweep(fit.best))
+    residuals = experiment.residuals(experiment.simulator(fit.best))
     times, waits = (
         np.linspace(0, counts[axis][-1], 600) for axis in ("rabi_times", "ramsey_waits")
     )

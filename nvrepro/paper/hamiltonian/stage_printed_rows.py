@@ -13,7 +13,7 @@ from nvrepro.paper.hamiltonian.printed_table import (
     PRINTED,
     comparable,
 )
-from nvrepro.physics.spin1_dynamics import Sweep
+from nvrepro.physics.spin1_dynamics import Simulator
 from nvrepro.pipeline.store import Result, Settings
 from nvrepro.readout.fisher import cramer_rao_variance
 
@@ -47,20 +47,21 @@ def compute(
         "datasets": comparable(experiment, counts),
         "rows": PRINTED,
         "chi2": {
-            name: np.sum(((whole.sweep(x) - p) / sd) ** 2, axis=-1) for name, x in means.items()
+            name: np.sum(((whole.simulator(x) - p) / sd) ** 2, axis=-1) for name, x in means.items()
         },
-        "implied_photons": implied_counts(whole.sweep, truth, shots * PHOTONS, field_sd) / shots,
+        "implied_photons": implied_counts(whole.simulator, truth, shots * PHOTONS, field_sd)
+        / shots,
     }
 
 
 def implied_counts(
-    sweep: Sweep, truth: FloatArray, references: FloatArray, field_sd: float
+    simulator: Simulator, truth: FloatArray, references: FloatArray, field_sd: float
 ) -> FloatArray:
     """The multiple of `references`, bright and dark, at which least squares has this σ(ω_e).
 
     A variance falls in proportion to the photons. No measured count enters.
     """
     steps = _STEP * np.eye(truth.size)
-    slopes = (sweep(truth + steps) - sweep(truth - steps)) / (2 * _STEP)
-    information = slopes / cramer_rao_variance(sweep(truth), *references) @ slopes.T
+    slopes = (simulator(truth + steps) - simulator(truth - steps)) / (2 * _STEP)
+    information = slopes / cramer_rao_variance(simulator(truth), *references) @ slopes.T
     return references * np.linalg.pinv(information)[0, 0] / field_sd**2

@@ -18,7 +18,7 @@ def compute(
     rng: np.random.Generator,
 ) -> Result:
     experiment = experiment_from(counts, counts["datasets"][dataset], prior)
-    order = shuffle(experiment.sweep, seed)
+    order = shuffle(experiment.simulator, seed)
     run = filter_experiment(experiment, prior, smc_paper, order, rng, batch=dataset != "all")
     return {
         "mean": run.means[-1],

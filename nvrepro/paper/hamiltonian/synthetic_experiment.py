@@ -6,7 +6,7 @@ import numpy as np
 
 from nvrepro.arrays import FloatArray, IntArray
 from nvrepro.physics.drift import DriftModel, simulate_experiment
-from nvrepro.physics.spin1_dynamics import PARAMETERS, Sweep
+from nvrepro.physics.spin1_dynamics import PARAMETERS, Simulator
 from nvrepro.pipeline.store import Settings
 
 
@@ -23,8 +23,8 @@ def simulate_averages(
     experiment: Settings, drift: Settings, truth: Mapping[str, float], rng: np.random.Generator
 ) -> IntArray:
     """Counts of shape (averages, points, 3). The two sweeps drift independently."""
-    sweep = Sweep(*time_axes(experiment), experiment["pulse"])
-    probabilities = sweep([truth[name] for name in PARAMETERS]).clip(0, 1)
+    simulator = Simulator(*time_axes(experiment), experiment["pulse"])
+    probabilities = simulator([truth[name] for name in PARAMETERS]).clip(0, 1)
     sweeps = [
         simulate_experiment(
             DriftModel(**drift),
@@ -34,6 +34,6 @@ def simulate_averages(
             duration=1.0,
             rng=rng,
         )
-        for p in np.split(probabilities, [sweep.rabi_times.size])
+        for p in np.split(probabilities, [simulator.rabi_times.size])
     ]
     return np.concatenate(sweeps, axis=1)

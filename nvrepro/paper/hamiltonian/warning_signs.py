@@ -7,10 +7,10 @@ from nvrepro.pipeline.store import Result
 
 def warning_signs(run: FilterRun, experiment: Experiment) -> Result:
     """The fewest effective particles without and with bridges, and the fit of the final mean."""
-    residuals = experiment.residuals(experiment.sweep(run.means[-1]))
+    residuals = experiment.residuals(experiment.simulator(run.means[-1]))
     return {
         "updates": run.effective.size,
-        "finished": run.effective.size == len(experiment.sweep),
+        "finished": run.effective.size == len(experiment.simulator),
         "fewest_unbridged": run.effective.min(),
         "fewest_held": run.fewest_effective,
         "bridges": run.bridges,

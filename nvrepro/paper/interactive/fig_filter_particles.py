@@ -10,8 +10,8 @@ from nvrepro.paper.hamiltonian.experiment import Experiment
 from nvrepro.paper.hamiltonian.filter_setup import signed_prior
 from nvrepro.paper.hamiltonian.point_order import shuffle
 from nvrepro.paper.hamiltonian.qinfer_filter import ParticleFilter, seeded
-from nvrepro.physics.spin1_dynamics import PARAMETERS, Sweep
-from nvrepro.pipeline.sliders.grid import Axis, Grid, Panel, Series, Slider
+from nvrepro.physics.spin1_dynamics import PARAMETERS, Simulator
+from nvrepro.pipeline.sliders.grid import Grid, GridAxis, GridPanel, Series, Slider
 from nvrepro.pipeline.store import Result, Settings
 from nvrepro.style import COLOURS
 
@@ -33,9 +33,9 @@ def grid(
     rng: np.random.Generator,
 ) -> Grid:
     experiment = experiment_from(counts, counts["datasets"]["all"], prior)
-    order, particles = shuffle(experiment.sweep, seed), smc_paper["particles"]
+    order, particles = shuffle(experiment.simulator, seed), smc_paper["particles"]
     shown = min(particles, _MOST_SHOWN, max(_ROOM // (order.size + 1) - _ROOM_OF_A_STEP, 1))
-    events = ["The prior.", *(_point_name(experiment.sweep, point) for point in order)]
+    events = ["The prior.", *(_point_name(experiment.simulator, point) for point in order)]
     places, sizes, readings = [], [], []
     steps = _steps(experiment, prior, smc_paper, order, rng)
     for event, (samples, weights, resamplings) in zip(events, steps, strict=True):
@@ -56,15 +56,15 @@ def grid(
         label = f"{shown} of the particles"
         return Series(label, x, y, COLOURS["smc_paper"], "dots", size, opacity=0.5)
 
-    whole = [Axis(label, prior["bounds"][name]) for name, label in _AXES.items()]
+    whole = [GridAxis(label, prior["bounds"][name]) for name, label in _AXES.items()]
     near_x, near_y = _around(x, goal_x), _around(y, goal_y)
     return Grid(
         sliders=[Slider("points taken in", [str(step) for step in range(order.size + 1)])],
         panels=[
-            Panel(whole[0], whole[1], [goal, dots(np.array([4.0]))], "the whole prior"),
-            Panel(
-                Axis(whole[0].label, near_x),
-                Axis(whole[1].label, near_y),
+            GridPanel(whole[0], whole[1], [goal, dots(np.array([4.0]))], "the whole prior"),
+            GridPanel(
+                GridAxis(whole[0].label, near_x),
+                GridAxis(whole[1].label, near_y),
                 [dots(np.array(sizes)), goal],
                 "close up",
             ),
@@ -94,9 +94,9 @@ def _steps(
             yield *running.cloud(), running.updater.resample_count
 
 
-def _point_name(sweep: Sweep, point: int) -> str:
-    kind = "Rabi" if point < sweep.rabi_times.size else "Ramsey"
-    time = np.concatenate([sweep.rabi_times, sweep.ramsey_waits])[point]
+def _point_name(simulator: Simulator, point: int) -> str:
+    kind = "Rabi" if point < simulator.rabi_times.size else "Ramsey"
+    time = np.concatenate([simulator.rabi_times, simulator.ramsey_waits])[point]
     return f"Last point: {kind}, {time:.3f} µs."
 
 

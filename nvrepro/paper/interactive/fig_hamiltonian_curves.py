@@ -4,8 +4,8 @@ import numpy as np
 
 from nvrepro.paper.hamiltonian.datasets import experiment_from
 from nvrepro.paper.hamiltonian.sweep_panels import TIME_LABELS, by_sweep
-from nvrepro.physics.spin1_dynamics import PARAMETERS, Sweep
-from nvrepro.pipeline.sliders.grid import Axis, Grid, Panel, Series, Slider
+from nvrepro.physics.spin1_dynamics import PARAMETERS, Simulator
+from nvrepro.pipeline.sliders.grid import Grid, GridAxis, GridPanel, Series, Slider
 from nvrepro.pipeline.store import Result, Settings
 from nvrepro.style import COLOURS, GREY
 
@@ -29,11 +29,13 @@ def grid(prior: Settings, counts: Result, normalised: Result, posterior: Result)
     rabi_times, waits = times = [
         np.linspace(t[0], t[-1], points) for (t, _), points in zip(measured, _POINTS, strict=True)
     ]
-    curves = np.split(Sweep(rabi_times, waits, counts["pulse"])(parameters), [_POINTS[0]], axis=-1)
+    curves = np.split(
+        Simulator(rabi_times, waits, counts["pulse"])(parameters), [_POINTS[0]], axis=-1
+    )
     panels = [
-        Panel(
-            Axis(label, [0, t[-1]]),
-            Axis("probability p", [-0.15, 1.15]),
+        GridPanel(
+            GridAxis(label, [0, t[-1]]),
+            GridAxis("probability p", [-0.15, 1.15]),
             [
                 Series(f"{counts['origin']} data", *data, GREY, "dots", size=[4]),
                 Series("model", t, curve, COLOURS["posterior"]),
@@ -43,7 +45,7 @@ def grid(prior: Settings, counts: Result, normalised: Result, posterior: Result)
     ]
 
     experiment = experiment_from(counts, counts["datasets"]["all"], prior)
-    squares = experiment.residuals(experiment.sweep(parameters)) ** 2
+    squares = experiment.residuals(experiment.simulator(parameters)) ** 2
     sizes = [t.size for t, _ in measured]
     misfits = (part.sum(axis=-1) for part in np.split(squares, sizes[:1], axis=-1))
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from nvrepro import style
 from nvrepro.physics.optics import G0, LEVELS, OpticalModel, S, ground_state, pulse_response
-from nvrepro.pipeline.sliders.grid import Axis, Grid, Panel, Series, Slider, Style
+from nvrepro.pipeline.sliders.grid import Grid, GridAxis, GridPanel, Series, Slider, Style
 from nvrepro.pipeline.store import Settings
 
 _POWERS = (0.01, 0.015, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5)
@@ -31,7 +31,9 @@ def grid(optics: Settings, pumping: Settings) -> Grid:
     start = powers.index(pumping["k"])
     return Grid(
         sliders=[Slider("laser power k", [f"{k:g}" for k in powers])],
-        panels=[Panel(Axis("time (µs)", [0, times[-1]]), Axis("population", [0, 1]), series)],
+        panels=[
+            GridPanel(GridAxis("time (µs)", [0, times[-1]]), GridAxis("population", [0, 1]), series)
+        ],
         readings=[
             f"At the end, the ground state with spin 0 holds {curve[-1, G0]:.1%}. "
             f"The singlet holds at most {curve[:, S].max():.0%}."

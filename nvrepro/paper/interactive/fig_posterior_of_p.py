@@ -6,7 +6,7 @@ import numpy as np
 from scipy.integrate import simpson
 
 from nvrepro.arrays import FloatArray
-from nvrepro.pipeline.sliders.grid import Axis, Grid, Panel, Series, Slider
+from nvrepro.pipeline.sliders.grid import Grid, GridAxis, GridPanel, Series, Slider
 from nvrepro.readout.bayes import bayes_estimate, log_likelihood
 from nvrepro.readout.fisher import confidence_interval
 from nvrepro.readout.mle import ratio_estimate
@@ -64,7 +64,11 @@ def grid() -> Grid:
             Slider("signal, dark to bright", [f"{s:g}".replace("-", "−") for s in _SIGNALS]),
         ],
         panels=[
-            Panel(Axis("p", [-0.5, 1.5]), Axis("probability density", peak * [0, 1.35]), series)
+            GridPanel(
+                GridAxis("p", [-0.5, 1.5]),
+                GridAxis("probability density", peak * [0, 1.35]),
+                series,
+            )
         ],
         readings=readings,
         start=(_BRIGHT.index(500), *usual),

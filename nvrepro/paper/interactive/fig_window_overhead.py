@@ -6,7 +6,7 @@ from nvrepro import style
 from nvrepro.physics.optics import OpticalModel
 from nvrepro.physics.photons import Detector, reference_counts
 from nvrepro.physics.window import best_window, sensitivity
-from nvrepro.pipeline.sliders.grid import Axis, Grid, Panel, Series, Slider
+from nvrepro.pipeline.sliders.grid import Grid, GridAxis, GridPanel, Series, Slider
 from nvrepro.pipeline.store import Settings
 
 _OVERHEADS = (0, 0.1, 0.2, 0.5, 1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 300, 500, 1000)  # µs
@@ -25,7 +25,7 @@ def grid(optics: Settings, window: Settings) -> Grid:
     best = np.array([[optimum.duration] for optimum in optima])
     at_best = np.array([[optimum.sensitivity] for optimum in optima])
 
-    windows = Axis("window Δt (µs)", [0, window["longest"]])
+    windows = GridAxis("window Δt (µs)", [0, window["longest"]])
     counts = [
         Series("bright", durations, bright, style.COLOURS["bright"]),
         Series("dark", durations, dark, style.COLOURS["dark"], "dash"),
@@ -41,8 +41,8 @@ def grid(optics: Settings, window: Settings) -> Grid:
     return Grid(
         sliders=[Slider("overhead T_{e}", [f"{t:g} µs" for t in _OVERHEADS])],
         panels=[
-            Panel(windows, Axis("detections per shot", [0, 1.05 * bright.max()]), counts),
-            Panel(windows, Axis("Δp √T (√µs)", at_best * [0, 2.5]), errors),
+            GridPanel(windows, GridAxis("detections per shot", [0, 1.05 * bright.max()]), counts),
+            GridPanel(windows, GridAxis("Δp √T (√µs)", at_best * [0, 2.5]), errors),
         ],
         readings=[
             f"The best window is {duration:.2f} µs. For the same error, the fixed one needs "

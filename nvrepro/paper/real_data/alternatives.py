@@ -15,7 +15,7 @@ from nvrepro.inference.posterior import Posterior
 from nvrepro.inference.prior import BoxPrior, Prior
 from nvrepro.inference.tempering import sample_posterior
 from nvrepro.paper.hamiltonian.experiment import Experiment
-from nvrepro.physics.spin1_dynamics import Sweep
+from nvrepro.physics.spin1_dynamics import Simulator
 from nvrepro.physics.static_field import StaticField
 from nvrepro.pipeline.store import Result, Settings
 from nvrepro.readout.dark_offset import as_read, dark_offset, dark_ratio
@@ -25,17 +25,17 @@ _REACH = 6
 
 @dataclass(frozen=True)
 class Alternative:
-    sweep: Sweep
+    simulator: Simulator
     static: bool = True
 
     @cached_property
     def _survival(self) -> Callable[[FloatArray], FloatArray]:
-        return StaticField(self.sweep) if self.static else self.sweep
+        return StaticField(self.simulator) if self.static else self.simulator
 
     def __call__(self, x: FloatArray) -> FloatArray:
         p = self._survival(x[..., :5])
         if x.shape[-1] > 5:
-            rabi = slice(self.sweep.rabi_times.size)
+            rabi = slice(self.simulator.rabi_times.size)
             p[..., rabi] = as_read(p[..., rabi], x[..., 5:])
         return p
 
@@ -61,7 +61,7 @@ class WithOffset:
 
 def dark_ratios(experiment: Experiment) -> list[tuple[float, float]]:
     """Of the Rabi sweep and of the Ramsey sweep."""
-    cut = [experiment.sweep.rabi_times.size]
+    cut = [experiment.simulator.rabi_times.size]
     return list(map(dark_ratio, np.split(experiment.bright, cut), np.split(experiment.dark, cut)))
 
 
@@ -75,7 +75,7 @@ def sample(
     static: bool = True,
 ) -> Posterior:
     """`lowest` is the least p_low that the prior allows."""
-    model = Alternative(experiment.sweep, static)
+    model = Alternative(experiment.simulator, static)
     return sample_posterior(
         experiment.log_likelihood(model, (min(lowest, 0), 1)), prior, rng=rng, **sampler
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from nvrepro.arrays import FloatArray
-from nvrepro.physics.spin1_dynamics import PARAMETERS, Sweep
+from nvrepro.physics.spin1_dynamics import PARAMETERS, Simulator
 from nvrepro.physics.static_field import StaticField
 from nvrepro.pipeline.store import Result
 from nvrepro.readout.fisher import cramer_rao_variance
@@ -15,15 +15,15 @@ _STRETCHES = 6
 
 def compute(counts: Result, model_check: Result) -> Result:
     waits = counts["ramsey_waits"]
-    sweep = Sweep([], waits, counts["pulse"])
+    simulator = Simulator([], waits, counts["pulse"])
     bright, dark, signal = counts["datasets"]["all"][-waits.size :].T
     paper, static = (model_check["models"][name]["mean"] for name in ("paper", "both"))
     hamiltonian = [static[name] for name in PARAMETERS[:4]]
-    undamped = sweep([*hamiltonian, 0])
+    undamped = simulator([*hamiltonian, 0])
     curves = {
         "data": ratio_estimate(bright, dark, signal),
-        "paper": sweep([paper[name] for name in PARAMETERS]),
-        "static": StaticField(sweep)([*hamiltonian, static["field_spread"]]),
+        "paper": simulator([paper[name] for name in PARAMETERS]),
+        "static": StaticField(simulator)([*hamiltonian, static["field_spread"]]),
     }
     stretches = np.array_split(np.arange(waits.size), _STRETCHES)
     weights = size_weights(undamped, stretches)

@@ -11,7 +11,7 @@ from nvrepro.paper.hamiltonian.datasets import experiment_from
 from nvrepro.paper.hamiltonian.experiment import Experiment
 from nvrepro.paper.real_data.alternatives import Alternative, WithOffset, dark_ratios, sample
 from nvrepro.physics.resonances import GYROMAGNETIC
-from nvrepro.physics.spin1_dynamics import Sweep
+from nvrepro.physics.spin1_dynamics import Simulator
 from nvrepro.physics.static_field import t2_star
 from nvrepro.pipeline.store import Result, Settings
 from nvrepro.readout.negative_binomial import signal_moments
@@ -42,7 +42,7 @@ def compute(
     }
     models, caveats = {}, []
     for name, known in priors.items():
-        model = Alternative(experiment.sweep, "field_spread" in known.names)
+        model = Alternative(experiment.simulator, "field_spread" in known.names)
         fit = sample(
             experiment, known, min(offset.lowest, free[0]), rng, posterior, static=model.static
         )
@@ -100,9 +100,9 @@ def _spare(experiment: Experiment, averages: Result, draws: FloatArray, static: 
     """How well the posterior's draws predict the Rabi averages that took no part in the fit."""
     if not averages["spare_averages"]:
         return {"spare_chi2": np.nan, "spare_log_probability": np.nan}
-    sweep = Sweep(experiment.sweep.rabi_times, [], experiment.sweep.pulse)
-    spare = Experiment.of(sweep, averages["spare"], experiment.widening)
-    curves = Alternative(sweep, static)(draws[:200])
+    simulator = Simulator(experiment.simulator.rabi_times, [], experiment.simulator.pulse)
+    spare = Experiment.of(simulator, averages["spare"], experiment.widening)
+    curves = Alternative(simulator, static)(draws[:200])
     residuals = spare.residuals(curves.mean(axis=0))
     return {
         "spare_chi2": residuals @ residuals,

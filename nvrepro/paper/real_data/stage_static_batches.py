@@ -24,7 +24,7 @@ def compute(
         batch, others = (experiment_from(counts, t, prior) for t in (triples, total - triples))
         own.append(sample_near(batch, near, rng, sampler))
         rest.append(sample_near(others, near, rng, sampler))
-        chi2.append(predictive_chi2(batch, Alternative(batch.sweep)(rest[-1].samples)))
+        chi2.append(predictive_chi2(batch, Alternative(batch.simulator)(rest[-1].samples)))
     means, sds, rest_means, rest_sds = (
         np.array([getattr(fit, moment)[:5] for fit in fits])
         for fits in (own, rest)

@@ -28,12 +28,14 @@ def compute(
     first, last = map(int, span.split("-"))
     measured = experiment_from(counts, counts["datasets"]["all"], prior)
     near, ratio = box_near(model_check, box), model_check["dark_ratios"][1][0]
-    is_rabi = np.arange(len(measured.sweep)) < counts["rabi_times"].size
+    is_rabi = np.arange(len(measured.simulator)) < counts["rabi_times"].size
     ranks, warned = [], []
     for trial in range(first, last + 1):
         rng = np.random.default_rng([seed, zlib.crc32(b"static trial"), trial])
         truth, leak = near.sample(rng, 1)[0], rng.uniform(0, MOST_LEAK)
-        p = np.array([np.ones(is_rabi.size), leak * is_rabi, Alternative(measured.sweep)(truth)])
+        p = np.array(
+            [np.ones(is_rabi.size), leak * is_rabi, Alternative(measured.simulator)(truth)]
+        )
         triples = rng.poisson(measured.references[0].mean * (ratio + (1 - ratio) * p)).T
         fit = sample_near(experiment_from(counts, triples, prior), near, rng, sampler)
         ranks.append(np.mean(fit.samples < [*truth, -leak / (1 - leak)], axis=0))

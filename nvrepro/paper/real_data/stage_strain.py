@@ -10,7 +10,7 @@ from scipy.optimize import least_squares
 from nvrepro.arrays import FloatArray
 from nvrepro.paper.hamiltonian.datasets import experiment_from
 from nvrepro.paper.hamiltonian.experiment import Experiment
-from nvrepro.physics.spin1_dynamics import Sweep
+from nvrepro.physics.spin1_dynamics import Simulator
 from nvrepro.pipeline.store import Result, Settings
 from nvrepro.readout.dark_offset import as_read
 
@@ -82,10 +82,10 @@ def refit(
     strain
         E·e^{iφ}, in MHz.
     """
-    rabi = slice(experiment.sweep.rabi_times.size)
+    rabi = slice(experiment.simulator.rabi_times.size)
 
     def residuals(x: FloatArray) -> FloatArray:
-        p = strained_survival(experiment.sweep, x[:5], strain)
+        p = strained_survival(experiment.simulator, x[:5], strain)
         p[rabi] = as_read(p[rabi], x[5])
         return np.append(experiment.residuals(p), (x[5] - offset["mean"]) / offset["sd"])
 
@@ -93,12 +93,12 @@ def refit(
     return fit.x, float(2 * fit.cost)
 
 
-def strained_survival(sweep: Sweep, parameters: FloatArray, strain: complex) -> FloatArray:
+def strained_survival(simulator: Simulator, parameters: FloatArray, strain: complex) -> FloatArray:
     """The probability of |0⟩ at each point, averaged over the nucleus and the static field.
 
     Parameters
     ----------
-    sweep
+    simulator
         The Rabi times, the Ramsey waits and the length of a Ramsey pulse.
     parameters
         ω_e, δΔ, Ω, A_N and the field's spread, in MHz.
@@ -112,11 +112,11 @@ def strained_survival(sweep: Sweep, parameters: FloatArray, strain: complex) -> 
     free[:, 0, 2], free[:, 2, 0] = strain, np.conj(strain)
 
     levels, states = np.linalg.eigh(free + drive * _SX)
-    rabi = _summed(np.abs(states[:, 1]) ** 2, levels, sweep.rabi_times)
-    pulse = (states * np.exp(-2j * np.pi * levels * sweep.pulse)[:, None]) @ states.conj().mT
+    rabi = _summed(np.abs(states[:, 1]) ** 2, levels, simulator.rabi_times)
+    pulse = (states * np.exp(-2j * np.pi * levels * simulator.pulse)[:, None]) @ states.conj().mT
     levels, states = np.linalg.eigh(free)
     there_and_back = (pulse @ states)[:, 1] * (states.conj().mT @ pulse)[:, :, 1]
-    ramsey = _summed(there_and_back, levels, sweep.ramsey_waits)
+    ramsey = _summed(there_and_back, levels, simulator.ramsey_waits)
     survival = np.abs(np.hstack([rabi, ramsey])) ** 2
     return np.asarray(np.average(survival, axis=0, weights=np.tile(weights, 3)))
 

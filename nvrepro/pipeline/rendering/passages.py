@@ -50,7 +50,7 @@ def passages(page: str) -> tuple[list[Passage], str]:
         The page, with an id added to each passage that had none.
     """
     start, end = page.index("<article"), page.rindex("</article>")
-    reader = _Reader(page[start:end])
+    reader = _PassageParser(page[start:end])
     for passage in reader.passages:
         passage.text = " ".join(re.sub(r"\\wrap\b", "", passage.text).split())
     pieces, done = [], 0
@@ -71,7 +71,7 @@ class _Element:
     passage: Passage | None = None
 
 
-class _Reader(HTMLParser):
+class _PassageParser(HTMLParser):
     def __init__(self, article: str) -> None:
         super().__init__()
         self.passages: list[Passage] = []

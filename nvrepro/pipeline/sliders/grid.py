@@ -43,16 +43,16 @@ class Series:
 
 
 @dataclass(frozen=True)
-class Axis:
+class GridAxis:
     label: str
     #: An array whose two points are the ends of the axis.
     limits: ArrayLike
 
 
 @dataclass(frozen=True)
-class Panel:
-    x: Axis
-    y: Axis
+class GridPanel:
+    x: GridAxis
+    y: GridAxis
     series: Sequence[Series]
     title: str = ""
 
@@ -62,7 +62,7 @@ class Grid:
     """The sliders begin at `start`. The still has a column for each position of `stills`."""
 
     sliders: Sequence[Slider]
-    panels: Sequence[Panel]
+    panels: Sequence[GridPanel]
     #: A sentence of results for each position, in an array with no axis of points.
     readings: ArrayLike
     start: Position

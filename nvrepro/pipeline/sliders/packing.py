@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from nvrepro.arrays import FloatArray
 from nvrepro.errors import InputError
-from nvrepro.pipeline.sliders.grid import Axis, Grid, Series
+from nvrepro.pipeline.sliders.grid import Grid, GridAxis, Series
 
 #: The most that one figure may add to its page, so that a phone opens it without a wait.
 MOST_BYTES = 2_000_000
@@ -30,7 +30,7 @@ def packed(grid: Grid, name: str, notice: str) -> str:
     def numbers(values: ArrayLike) -> list[Any]:
         return _nested(grid.table(values))
 
-    def axis(axis: Axis) -> dict[str, Any]:
+    def axis(axis: GridAxis) -> dict[str, Any]:
         return {"label": _html(axis.label), "limits": numbers(axis.limits)}
 
     def series(series: Series) -> dict[str, Any]:

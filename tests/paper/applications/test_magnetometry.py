@@ -6,7 +6,7 @@ import pytest
 from nvrepro.paper.applications import stage_sensitivity
 from nvrepro.paper.applications.sensitivity_formula import ramsey_sensitivity, readout_noise
 from nvrepro.physics.resonances import resonances
-from nvrepro.physics.spin1_dynamics import Sweep, rabi_probability
+from nvrepro.physics.spin1_dynamics import Simulator, rabi_probability
 from nvrepro.physics.static_field import StaticField
 
 T2_STAR = 3.0
@@ -15,7 +15,7 @@ SPREAD = 1 / (2**0.5 * np.pi * T2_STAR)
 
 def fringe(wait, shift):
     """One line, with pulses so short that the field does nothing during them."""
-    return StaticField(Sweep([], wait, 1 / 4e4))([shift, 0, 1e4, 0, SPREAD])
+    return StaticField(Simulator([], wait, 1 / 4e4))([shift, 0, 1e4, 0, SPREAD])
 
 
 def test_the_rabi_curve_is_the_squared_height_of_a_turning_vector():

@@ -8,7 +8,7 @@ from nvrepro.lab.adaptive.learner import Learner
 from nvrepro.paper.design import stage_best_shares, stage_replay
 from nvrepro.paper.hamiltonian import stage_counts, stage_raw_data
 from nvrepro.paper.hamiltonian.synthetic_experiment import simulate_averages
-from nvrepro.physics.spin1_dynamics import Sweep
+from nvrepro.physics.spin1_dynamics import Simulator
 
 
 @pytest.fixture(scope="module")
@@ -50,16 +50,16 @@ def test_the_replay_takes_each_settings_averages_in_order_and_stops_at_the_last(
 
 def test_the_gain_from_known_references_is_that_of_the_full_fisher_matrix():
     """With the brightness of every point as a further unknown, or as given."""
-    sweep = Sweep(np.linspace(0.008, 0.8, 20), np.linspace(0.01, 2, 30), 0.044)
+    simulator = Simulator(np.linspace(0.008, 0.8, 20), np.linspace(0.01, 2, 30), 0.044)
     x, bright, dark = np.array([1.4, 0.5, 5.5, 2.2, 0.05]), 1000.0, 700.0
 
     def means(y):
-        signal = dark + sweep(y[:5]).ravel() * (bright - dark)
+        signal = dark + simulator(y[:5]).ravel() * (bright - dark)
         return np.concatenate([y[5:] * bright, y[5:] * dark, y[5:] * signal])
 
     y = np.append(x, np.ones(50))
     slopes = np.array([means(y + step) - means(y) for step in 1e-6 * np.eye(y.size)]) / 1e-6
     fisher = slopes / means(y) @ slopes.T
     expected = np.linalg.inv(fisher)[0, 0] / np.linalg.inv(fisher[:5, :5])[0, 0]
-    found = stage_best_shares.known_references_gain(sweep, x, bright, dark)
+    found = stage_best_shares.known_references_gain(simulator, x, bright, dark)
     assert found == pytest.approx(expected, rel=1e-3)

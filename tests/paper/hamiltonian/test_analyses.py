@@ -13,12 +13,12 @@ from nvrepro.paper.hamiltonian.least_squares import (
     local_minima,
     normalise,
 )
-from nvrepro.physics.spin1_dynamics import Sweep
+from nvrepro.physics.spin1_dynamics import Simulator
 from nvrepro.pipeline.project_folder import PROJECT
 
 CONFIG = yaml.safe_load((PROJECT / "workflow/config.yaml").read_text(encoding="utf-8"))
 
-SWEEP = Sweep(np.linspace(0.008, 0.8, 100), np.linspace(0.01, 2, 200), 0.044)
+SIMULATOR = Simulator(np.linspace(0.008, 0.8, 100), np.linspace(0.01, 2, 200), 0.044)
 
 PRIOR = folded_prior(PAPER_BOUNDS)
 
@@ -27,8 +27,8 @@ TRUTH = np.array([3.1, 1.2, 7.0, 2.6, 0.1])
 
 @pytest.fixture(scope="module")
 def simulated():
-    means = np.broadcast_arrays(18000, 12000, 12000 + 6000 * SWEEP(TRUTH))
-    return Experiment(SWEEP, *np.random.default_rng(0).poisson(means))
+    means = np.broadcast_arrays(18000, 12000, 12000 + 6000 * SIMULATOR(TRUTH))
+    return Experiment(SIMULATOR, *np.random.default_rng(0).poisson(means))
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +36,7 @@ def measured(measured_data):
     sweeps = [sorted((measured_data / f"{name}_data").iterdir()) for name in ("rabi", "ramsey")]
     counts = np.hstack([[read_average(path) for path in paths[:400]] for paths in sweeps])
     sums = {f"batch{k}": counts[40 * k : 40 * k + 40].sum(axis=0) for k in range(10)}
-    return {name: Experiment(SWEEP, *c.T) for name, c in {"all": counts.sum(0), **sums}.items()}
+    return {name: Experiment(SIMULATOR, *c.T) for name, c in {"all": counts.sum(0), **sums}.items()}
 
 
 def test_least_squares_finds_the_truth_and_equals_curve_fit(simulated):
@@ -44,7 +44,7 @@ def test_least_squares_finds_the_truth_and_equals_curve_fit(simulated):
     fit = fit_least_squares(simulated, PRIOR, start)
     p, sd = normalise(simulated)
     best, covariance = curve_fit(
-        lambda _, *x: SWEEP(x), p, p, TRUTH, sd, diff_step=1e-6, method="trf"
+        lambda _, *x: SIMULATOR(x), p, p, TRUTH, sd, diff_step=1e-6, method="trf"
     )
     np.testing.assert_allclose(fit.estimate, best, atol=1e-5)
     np.testing.assert_allclose(fit.sd, np.sqrt(np.diag(covariance)), rtol=1e-3)
@@ -75,5 +75,5 @@ def test_the_default_prior_is_the_configs():
 
 def test_polynomials_match_the_direct_sum(simulated):
     points = np.vstack([PRIOR.sample(np.random.default_rng(1), 600), TRUTH])
-    direct = simulated.point_log_likelihood(SWEEP(points)).sum(axis=1)
+    direct = simulated.point_log_likelihood(SIMULATOR(points)).sum(axis=1)
     np.testing.assert_allclose(simulated.log_likelihood()(points), direct, atol=0.02, rtol=0)

@@ -11,26 +11,26 @@ from nvrepro.paper.hamiltonian.experiment import Experiment
 from nvrepro.paper.hamiltonian.point_order import shuffle, update_order
 from nvrepro.paper.hamiltonian.qinfer_filter import ParticleFilter, run_filter, seeded
 from nvrepro.paper.hamiltonian.stage_bridging import printed_weights
-from nvrepro.physics.spin1_dynamics import Sweep
+from nvrepro.physics.spin1_dynamics import Simulator
 from nvrepro.pipeline.project_folder import PROJECT
 
 CONFIG = yaml.safe_load((PROJECT / "workflow/config.yaml").read_text(encoding="utf-8"))
 OPTIONS = {k: v for k, v in CONFIG["smc_paper"].items() if "particles" not in k}
-SWEEP = Sweep(np.linspace(0.008, 0.8, 100), np.linspace(0.01, 2, 200), 0.044)
+SIMULATOR = Simulator(np.linspace(0.008, 0.8, 100), np.linspace(0.01, 2, 200), 0.044)
 PRIOR = folded_prior(PAPER_BOUNDS)
 TRUTH = np.array([3.1, 1.2, 7.0, 2.6, 0.1])
 NARROW = BoxPrior({n: (x - 0.05, x + 0.05) for n, x in zip(PRIOR.names, TRUTH, strict=True)})
-ORDER = shuffle(SWEEP, 0)
+ORDER = shuffle(SIMULATOR, 0)
 
 
 @pytest.fixture(scope="module")
 def simulated():
-    means = np.broadcast_arrays(18000, 12000, 12000 + 6000 * SWEEP(TRUTH))
-    return Experiment(SWEEP, *np.random.default_rng(0).poisson(means))
+    means = np.broadcast_arrays(18000, 12000, 12000 + 6000 * SIMULATOR(TRUTH))
+    return Experiment(SIMULATOR, *np.random.default_rng(0).poisson(means))
 
 
 def test_each_sweep_enters_the_filter_in_ascending_time():
-    order = update_order(SWEEP, np.random.default_rng(0))
+    order = update_order(SIMULATOR, np.random.default_rng(0))
     assert list(order[order < 100]) == list(range(100))
     assert list(order[order >= 100]) == list(range(100, 300))
     assert 0 < np.sum(order[:100] < 100) < 100
@@ -47,7 +47,9 @@ def test_a_filter_update_is_bayes_rule_bridged_or_not(simulated, depth):
         cloud.update(3, 1.0, fewest=2000, depth=depth)
     samples, weights = cloud.cloud()
     bright, dark = cloud.updater.particle_locations[:, 5:].T
-    exact = stats.poisson.pmf(simulated.signal[3], dark + SWEEP(samples)[:, 3] * (bright - dark))
+    exact = stats.poisson.pmf(
+        simulated.signal[3], dark + SIMULATOR(samples)[:, 3] * (bright - dark)
+    )
     np.testing.assert_allclose(weights, exact / exact.sum(), atol=1e-9)
     assert cloud.bridges == 2**depth - 1
 
@@ -67,9 +69,9 @@ def order_taken(simulated, monkeypatch):
     """Runs a stage on a few points, and gives the order in which its filter took them in."""
     triples = np.column_stack([simulated.bright, simulated.dark, simulated.signal])[90:110]
     counts = {
-        "rabi_times": SWEEP.rabi_times[90:],
-        "ramsey_waits": SWEEP.ramsey_waits[:10],
-        "pulse": SWEEP.pulse,
+        "rabi_times": SIMULATOR.rabi_times[90:],
+        "ramsey_waits": SIMULATOR.ramsey_waits[:10],
+        "pulse": SIMULATOR.pulse,
         "datasets": {"all": triples, "batch0": triples // 10, "batch1": triples // 9},
     }
     smc_paper = {**OPTIONS, "particles": 200, "batch_particles": 100}

@@ -14,19 +14,19 @@ from nvrepro.paper.hamiltonian.point_order import one_sweep_first
 from nvrepro.paper.hamiltonian.qinfer_filter import run_filter
 from nvrepro.paper.hamiltonian.single_point import peak_over_trough, scan_points
 from nvrepro.paper.hamiltonian.stage_correlations import local_correlations
-from nvrepro.physics.spin1_dynamics import Sweep
+from nvrepro.physics.spin1_dynamics import Simulator
 
-SWEEP = Sweep(np.linspace(0.008, 0.08, 10), np.linspace(0.03, 0.3, 10), 0.044)
+SIMULATOR = Simulator(np.linspace(0.008, 0.08, 10), np.linspace(0.03, 0.3, 10), 0.044)
 TRUTH = np.array([1.4, 0.8, 5.5, 2.2, 0.04])
 PRIOR = signed_prior(CONFIG["prior"])
 TRIPLES = np.random.default_rng(0).poisson(
-    np.column_stack(np.broadcast_arrays(18000, 12000, 12000 + 6000 * SWEEP(TRUTH)))
+    np.column_stack(np.broadcast_arrays(18000, 12000, 12000 + 6000 * SIMULATOR(TRUTH)))
 )
-EXPERIMENT = Experiment.of(SWEEP, TRIPLES)
+EXPERIMENT = Experiment.of(SIMULATOR, TRIPLES)
 COUNTS = {
-    "rabi_times": SWEEP.rabi_times,
-    "ramsey_waits": SWEEP.ramsey_waits,
-    "pulse": SWEEP.pulse,
+    "rabi_times": SIMULATOR.rabi_times,
+    "ramsey_waits": SIMULATOR.ramsey_waits,
+    "pulse": SIMULATOR.pulse,
     "datasets": {"all": TRIPLES, "batch0": TRIPLES},
 }
 
@@ -69,9 +69,9 @@ def test_figure_11_takes_a_ramsey_point_and_refuses_one_past_the_end():
 
 
 def test_one_sweep_comes_first_and_each_ascends():
-    sweep = Sweep([0.2, 0.1], [0.3, 0.1, 0.2], 0.044)
-    assert list(one_sweep_first(sweep, "rabi")) == [1, 0, 3, 4, 2]
-    assert list(one_sweep_first(sweep, "ramsey")) == [3, 4, 2, 1, 0]
+    simulator = Simulator([0.2, 0.1], [0.3, 0.1, 0.2], 0.044)
+    assert list(one_sweep_first(simulator, "rabi")) == [1, 0, 3, 4, 2]
+    assert list(one_sweep_first(simulator, "ramsey")) == [3, 4, 2, 1, 0]
 
 
 def test_liu_west_keeps_two_moments_and_blurs_two_modes():
@@ -100,7 +100,9 @@ def test_many_pictured_particles_follow_the_exact_posterior():
 def test_local_correlations_are_those_of_repeated_linear_fits():
     rng = np.random.default_rng(0)
     nearby = 1e-4 * rng.standard_normal((200, 5))
-    changes = EXPERIMENT.residuals(SWEEP(TRUTH + nearby)) - EXPERIMENT.residuals(SWEEP(TRUTH))
+    changes = EXPERIMENT.residuals(SIMULATOR(TRUTH + nearby)) - EXPERIMENT.residuals(
+        SIMULATOR(TRUTH)
+    )
     design = np.linalg.lstsq(nearby, changes)[0].T
     fits = np.linalg.lstsq(design, rng.standard_normal((20, 20_000)))[0]
     np.testing.assert_allclose(local_correlations(EXPERIMENT, TRUTH), np.corrcoef(fits), atol=0.04)
@@ -114,7 +116,7 @@ def test_the_weights_of_the_exercise_are_poisson():
 
 def test_the_ramsey_lines_are_the_peaks_of_a_simulated_spectrum():
     waits = np.arange(2000) / 100
-    p = Sweep([], waits, 0.044)([1.4, 0.0, 5.5, 2.2, 0.0])
+    p = Simulator([], waits, 0.044)([1.4, 0.0, 5.5, 2.2, 0.0])
     strongest = np.argsort(np.abs(np.fft.rfft(p - p.mean())))[-3:]
     found = np.sort(np.fft.rfftfreq(2000, 0.01)[strongest])
     np.testing.assert_allclose(found, np.sort(exercises.ramsey_lines(TRUTH)), atol=0.03)

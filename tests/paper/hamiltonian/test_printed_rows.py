@@ -8,17 +8,17 @@ from nvrepro.paper.hamiltonian.experiment import Experiment
 from nvrepro.paper.hamiltonian.least_squares import fit_least_squares
 from nvrepro.paper.hamiltonian.printed_table import PRINTED, comparable
 from nvrepro.paper.hamiltonian.stage_printed_rows import implied_counts
-from nvrepro.physics.spin1_dynamics import Sweep
+from nvrepro.physics.spin1_dynamics import Simulator
 
 
 def test_an_error_bar_gives_back_the_photons_behind_it():
-    sweep = Sweep(np.linspace(0.008, 0.8, 100), np.linspace(0.01, 2, 200), 0.044)
+    simulator = Simulator(np.linspace(0.008, 0.8, 100), np.linspace(0.01, 2, 200), 0.044)
     # So many photons that the fit, whose slopes give its error bar, ends at the truth.
     truth, references = np.array([3.1, 1.2, 7.0, 2.6, 0.1]), np.array([1.8e7, 1.2e7])
-    means = np.broadcast_arrays(*references, 1.2e7 + 0.6e7 * sweep(truth))
-    experiment = Experiment(sweep, *np.random.default_rng(0).poisson(means))
+    means = np.broadcast_arrays(*references, 1.2e7 + 0.6e7 * simulator(truth))
+    experiment = Experiment(simulator, *np.random.default_rng(0).poisson(means))
     fit = fit_least_squares(experiment, folded_prior(PAPER_BOUNDS), truth)
-    implied = implied_counts(sweep, truth, 4 * references, fit.sd[0] / fit.chi2_reduced**0.5)
+    implied = implied_counts(simulator, truth, 4 * references, fit.sd[0] / fit.chi2_reduced**0.5)
     np.testing.assert_allclose(implied, references, rtol=0.05)
 
 

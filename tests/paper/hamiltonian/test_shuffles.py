@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from nvrepro.paper.error_bars import stage_shuffles
-from nvrepro.paper.error_bars.mode_loss import Mode
+from nvrepro.paper.error_bars.mode_loss import MainMode
 from nvrepro.paper.error_bars.stage_repeatability import scatter_within
 
 CENTRE = np.array([1.4, 0.2, 5.5, 2.2, 0.04])
@@ -11,7 +11,7 @@ SHUFFLE, BATCH = np.divmod(np.arange(30), 5)
 
 
 def test_a_mode_is_judged_by_its_three_frequencies():
-    mode = Mode(CENTRE, 0.05)
+    mode = MainMode(CENTRE, 0.05)
     assert [mode.lost(CENTRE + step) for step in 0.06 * np.eye(5)] == [1, 0, 1, 1, 0]
     assert mode.settled(CENTRE + 0.02, np.full(5, 0.02))
     assert not mode.settled(CENTRE + 0.02, np.full(5, 0.04))

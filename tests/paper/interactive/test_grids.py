@@ -131,7 +131,7 @@ def test_the_particles_are_those_of_the_papers_filter(counts):
     experiment = experiment_from(counts, counts["datasets"]["all"], prior)
     assert grid.shape == (301,)
     for step in (7, 60):
-        order = shuffle(experiment.sweep, 3)[:step]
+        order = shuffle(experiment.simulator, 3)[:step]
         run = filter_experiment(experiment, prior, smc_paper, order, np.random.default_rng(0))
         for panel in (0, 1):
             x, y = points(grid, panel, "400 of the particles", (step,))

@@ -9,16 +9,16 @@ from nvrepro.paper.hamiltonian.experiment import Experiment
 from nvrepro.paper.real_data.stage_model_check import log_predictive
 from nvrepro.paper.real_data.stage_other_priors import shifts
 from nvrepro.paper.real_data.stage_strain import refit, strained_survival
-from nvrepro.physics.spin1_dynamics import Sweep
+from nvrepro.physics.spin1_dynamics import Simulator
 from nvrepro.physics.static_field import StaticField
 
-SWEEP = Sweep(np.linspace(0.008, 0.8, 40), np.linspace(0.01, 2, 80), 0.044)
+SIMULATOR = Simulator(np.linspace(0.008, 0.8, 40), np.linspace(0.01, 2, 80), 0.044)
 TRUTH = np.array([1.43, 0.3, 5.56, 2.17, 0.073])
 
 
 def test_the_held_out_score_averages_probabilities_and_not_their_logarithms():
     experiment = Experiment.of(
-        Sweep([0.1, 0.2], [], 0.0), np.array([[900, 600, 880], [950, 580, 700]])
+        Simulator([0.1, 0.2], [], 0.0), np.array([[900, 600, 880], [950, 580, 700]])
     )
     bright = experiment.references[0]
     # At p = 1 the signal is a Poisson count with the bright reference's gamma law for its mean.
@@ -37,7 +37,9 @@ def test_reweighting_moves_a_gamma_posterior_as_its_formula_says(power):
 
 
 def test_without_strain_the_model_is_the_static_one():
-    assert strained_survival(SWEEP, TRUTH, 0) == pytest.approx(StaticField(SWEEP)(TRUTH), abs=1e-4)
+    assert strained_survival(SIMULATOR, TRUTH, 0) == pytest.approx(
+        StaticField(SIMULATOR)(TRUTH), abs=1e-4
+    )
 
 
 @pytest.mark.parametrize("angle", [1.0, -1.0])
@@ -51,14 +53,16 @@ def test_strain_agrees_with_matrix_exponentials_for_either_sign_of_its_direction
         driven = free - 2j * np.pi * 5.56 * sx
         ramsey = expm(0.044 * driven) @ expm(1.3 * free) @ expm(0.044 * driven)
         expected += np.abs([expm(0.5 * driven)[1, 1], ramsey[1, 1]]) ** 2 / 3
-    found = strained_survival(Sweep([0.5], [1.3], 0.044), np.append(TRUTH[:4], 0), 0.4 * np.exp(1j))
+    found = strained_survival(
+        Simulator([0.5], [1.3], 0.044), np.append(TRUTH[:4], 0), 0.4 * np.exp(1j)
+    )
     assert found == pytest.approx(expected, abs=1e-10)
 
 
 def test_a_refit_prefers_the_true_strain_and_then_finds_the_true_field():
-    p = strained_survival(SWEEP, TRUTH, 0.2j)
+    p = strained_survival(SIMULATOR, TRUTH, 0.2j)
     triples = np.column_stack([np.full(p.size, 3e5), np.full(p.size, 2e5), 2e5 + 1e5 * p])
-    experiment = Experiment.of(SWEEP, np.random.default_rng(0).poisson(triples))
+    experiment = Experiment.of(SIMULATOR, np.random.default_rng(0).poisson(triples))
     offset, start = {"mean": 0.0, "sd": 0.003}, np.append(TRUTH + 0.01, 0)
     (best, chi2), (_, without) = (refit(experiment, offset, start, e) for e in (0.2j, 0))
     assert best[0] == pytest.approx(TRUTH[0], abs=0.002)

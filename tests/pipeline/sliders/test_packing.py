@@ -7,7 +7,7 @@ import pytest
 
 from nvrepro.errors import InputError
 from nvrepro.pipeline.plotted_numbers import plotted_numbers
-from nvrepro.pipeline.sliders.grid import Axis, Grid, Panel, Series, Slider
+from nvrepro.pipeline.sliders.grid import Grid, GridAxis, GridPanel, Series, Slider
 from nvrepro.pipeline.sliders.packing import packed
 from nvrepro.pipeline.sliders.still import still
 
@@ -16,7 +16,7 @@ SLIDERS = [Slider("a_{0} < 1", ["0", "1"]), Slider("b", ["0", "1", "2"])]
 
 def grid_of(y):
     series = Series("curve", np.arange(np.shape(y)[-1]), y, "#000000")
-    panel = Panel(Axis("x", [0, 1]), Axis("y", [0, 1]), [series])
+    panel = GridPanel(GridAxis("x", [0, 1]), GridAxis("y", [0, 1]), [series])
     return Grid(SLIDERS, [panel], [["first"], ["second"]], (1, 2), [(0, 0), (1, 2)])
 
 
