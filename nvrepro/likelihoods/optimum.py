@@ -72,25 +72,28 @@ def search(
     scatter: Scatter = "auto",
     known: Sequence[Values] = (),
     effort: float = 1.0,
+    floor: float = -np.inf,
 ) -> Optimum:
     """Find the peaks and the wild points of a `problem`.
 
-    The climbs also start from the `known` values. `effort` multiplies the number of guesses.
+    The climbs also start from the `known` values. `effort` multiplies the number of guesses. A fit
+    that cannot reach the log evidence `floor` is left unrefined.
     """
     if problem.starts is not None:
-        optimum = climb_from(problem, pack(problem.parameters, problem.starts), scatter)
+        optimum = climb_from(problem, pack(problem.parameters, problem.starts), scatter, (), floor)
     else:
-        optimum = _from_guesses(problem, rng, scatter, effort)
+        optimum = _from_guesses(problem, rng, scatter, effort, floor)
         doubtful = optimum is None or not _is_within_noise(optimum)
         if doubtful and problem.landscape != "plain" and effort >= 1:
-            again = _from_guesses(problem, rng, scatter, _SECOND_EFFORT * effort)
+            again = _from_guesses(problem, rng, scatter, _SECOND_EFFORT * effort, floor)
             optimum = _better(optimum, again)
     if optimum and problem.look_alikes:
         starts = [optimum.values, *problem.look_alikes(optimum.values)]
-        optimum = climb_from(problem, _rows(problem, starts), scatter, optimum.wild) or optimum
+        rows = _rows(problem, starts)
+        optimum = climb_from(problem, rows, scatter, optimum.wild, floor) or optimum
     if known:
         starts = [*known, optimum.values] if optimum else [*known]
-        optimum = _better(optimum, climb_from(problem, _rows(problem, starts), scatter))
+        optimum = _better(optimum, climb_from(problem, _rows(problem, starts), scatter, (), floor))
     if optimum is None:
         raise InputError(
             "The likelihood is zero or NaN wherever it was tried.\nCheck the model and the priors."
@@ -103,10 +106,10 @@ def _rows(problem: Problem, starts: Sequence[Values]) -> FloatArray:
 
 
 def _from_guesses(
-    problem: Problem, rng: np.random.Generator, scatter: Scatter, effort: float
+    problem: Problem, rng: np.random.Generator, scatter: Scatter, effort: float, floor: float
 ) -> Optimum | None:
     guesses = likely_starts(problem, proposal_for(problem), rng, effort)
-    optimum = climb_from(problem, guesses, scatter)
+    optimum = climb_from(problem, guesses, scatter, (), floor)
     if optimum is None or scatter == "none":
         return optimum
     # The fitted curve may have bent to reach a glitch. The best guess has not, so wild points are
@@ -114,7 +117,7 @@ def _from_guesses(
     first = unpack(problem.parameters, guesses[:1])
     wild = [wild_points(panel, first) for panel in problem.panels]
     if any(np.any(mask & ~found) for mask, found in zip(wild, optimum.wild, strict=True)):
-        return _better(optimum, climb_from(problem, guesses, scatter, wild))
+        return _better(optimum, climb_from(problem, guesses, scatter, wild, floor))
     return optimum
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from nvrepro.errors import Caveat, InputError
 from nvrepro.inference.parameters import Priors
 from nvrepro.io.output import for_people, listed
-from nvrepro.lab.diagnostics.thresholds import MOVED_SDS, SIBLING_ODDS
+from nvrepro.lab.diagnostics.thresholds import MOVED_SDS, SIBLING_ODDS, SIGNAL_ODDS
 from nvrepro.lab.summaries import Summary
 from nvrepro.likelihoods.optimum import Optimum, search
 from nvrepro.models.catalogue import MODELS
@@ -51,6 +51,8 @@ def fit_rivals(
         The user's model, what they gave it, and its best fit.
     """
     sweeps = [panel.sweep for panel in fitted.problem.panels]
+    # No warning names a rival whose log evidence is below this.
+    floor = fitted.log_evidence - SIGNAL_ODDS
     for name, change in alternatives:
         other, same_model = MODELS[name], name == model.name
         if same_model and change.items() <= fitted.problem.options.items():
@@ -64,7 +66,8 @@ def fit_rivals(
             if other.sweeps:
                 # A simulation is slow to search, and its sibling lies close by.
                 problem = replace(problem, starts=fitted.values)
-            best = search(problem, np.random.default_rng(0), known=[fitted.values], effort=_EFFORT)
+            rng = np.random.default_rng(0)
+            best = search(problem, rng, known=[fitted.values], effort=_EFFORT, floor=floor)
             if best.problem.main:
                 yield _rival(other.flags(change) if same_model else f"`fit {name}`", best)
 
