@@ -79,10 +79,12 @@ def test_the_example_prints_what_it_says(name, tmp_path, monkeypatch):
     assert_prints_what_it_says(section(PUBLIC[name], "Examples"), name)
 
 
-def test_the_api_page_prints_what_it_says(pytestconfig, tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["api", "physics", "readout"])
+def test_the_pages_on_python_print_what_they_say(name, pytestconfig, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    page = (pytestconfig.rootpath / "docs/api.md").read_text(encoding="utf-8")
-    assert_prints_what_it_says(page, "api.md")
+    page = (pytestconfig.rootpath / f"docs/{name}.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"```pycon\n(.*?)```", page, re.DOTALL)
+    assert_prints_what_it_says("\n".join(blocks), name)
 
 
 def test_the_manual_names_every_public_name(pytestconfig):

@@ -99,6 +99,30 @@ def test_the_readme_shows_what_its_fit_prints(page, tmp_path, monkeypatch, capsy
     assert float(capsys.readouterr().out) == pytest.approx(float(shown), abs=sd / 2)
 
 
+@pytest.mark.parametrize(
+    "name", ["checks", "commands", "design", "field", "formats", "method", "models"]
+)
+def test_a_page_opens_with_what_its_command_prints(page, name, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    nvrepro.write_example("demo")
+    blocks = re.findall(r"```\w+\n(.*?)```", page(f"docs/{name}.md"), re.DOTALL)
+    is_console = blocks[0].startswith("$ ")
+    commands, shown = blocks[0][2:].split("\n", 1) if is_console else blocks[:2]
+    for program, *arguments in map(shlex.split, commands.splitlines()):
+        capsys.readouterr()
+        assert program == "nvrepro" and main(arguments) == 0
+    printed = capsys.readouterr().out
+
+    def words(text):
+        return " ".join(re.sub(DECIMAL, "#", text).split())
+
+    # The page leaves out lines at each "…".
+    assert [part for part in shown.split("…") if words(part) not in words(printed)] == []
+    for row, mean in re.findall(r"^(\w+) +([\d.]+) ± ", shown, re.MULTILINE):
+        ((now, sd),) = re.findall(rf"^{row} +([\d.]+) ± ([\d.]+)", printed, re.MULTILINE)
+        assert float(mean) == pytest.approx(float(now), abs=0.3 * float(sd)), row
+
+
 def test_links_lead_to_files_and_headings_that_exist(pytestconfig):
     root = pytestconfig.rootpath
     for path in (root / "README.md", *root.glob("docs/*.md")):

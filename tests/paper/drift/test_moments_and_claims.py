@@ -2,12 +2,10 @@
 
 from copy import deepcopy
 from dataclasses import asdict, replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 import sympy as sp
-import yaml
 from numpy.testing import assert_allclose
 
 from nvrepro.paper.drift import claims_drift as drift_claims
@@ -17,23 +15,7 @@ from nvrepro.paper.drift import stage_hierarchy as hierarchy
 from nvrepro.paper.drift import stage_tomography as tomography
 from nvrepro.physics.drift import DriftModel, drift_moments
 from nvrepro.readout.moments import NormalReferences, count_moments
-
-WORKFLOW = Path(__file__).parents[3] / "workflow"
-
-
-@pytest.fixture(scope="module")
-def config():
-    files = sorted(WORKFLOW.rglob("*config.yaml"))
-    return {k: v for path in files for k, v in yaml.safe_load(path.read_bytes()).items()}
-
-
-def evaluate(expression, **values):
-    numbers = {symbol: values[symbol.name] for symbol in expression.free_symbols}
-    return np.array(expression.subs(numbers), dtype=float)
-
-
-def verdicts(claims):
-    return {claim.id: claim.verdict for claim in claims}
+from tests.paper.helpers import CONFIG, evaluate, verdicts
 
 
 def test_drift_moments_equal_the_derived_ones_and_rescale_with_time():
@@ -56,13 +38,13 @@ def test_count_moments_equal_the_derived_ones():
 
 
 @pytest.fixture(scope="module")
-def results(config):
+def results():
     # With the build's paths, a tenth of the covariance is only about the 5 sd that a claim allows.
-    rng, settings = np.random.default_rng(0), config["drift"] | {"paths": 200_000}
+    rng, settings = np.random.default_rng(0), CONFIG["drift"] | {"paths": 200_000}
     return {
-        "hierarchy": hierarchy.compute(config["hierarchy"] | {"fits": 2}, rng),
+        "hierarchy": hierarchy.compute(CONFIG["hierarchy"] | {"fits": 2}, rng),
         "tomography": tomography.compute(
-            config["tomography"] | {"trials": {"mixed": 2, "pure": 2}}, rng
+            CONFIG["tomography"] | {"trials": {"mixed": 2, "pure": 2}}, rng
         ),
         "drift": drift.compute(settings, rng),
         "drift_moments": derived_drift.derive(settings["model"], settings["end"]),

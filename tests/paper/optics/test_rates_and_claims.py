@@ -1,11 +1,9 @@
 """The library equals the derived formulas, and the claims about them can fail."""
 
 from dataclasses import asdict, replace
-from pathlib import Path
 
 import numpy as np
 import pytest
-import yaml
 from numpy.testing import assert_allclose
 
 from nvrepro.paper.optics import claims_photons as photon_claims
@@ -15,23 +13,7 @@ from nvrepro.paper.optics import stage_fano as fano
 from nvrepro.paper.optics import stage_pumping as pumping
 from nvrepro.paper.optics import stage_window as window
 from nvrepro.physics import optics, photons
-
-WORKFLOW = Path(__file__).parents[3] / "workflow"
-
-
-@pytest.fixture(scope="module")
-def config():
-    files = sorted(WORKFLOW.rglob("*config.yaml"))
-    return {k: v for path in files for k, v in yaml.safe_load(path.read_bytes()).items()}
-
-
-def evaluate(expression, **values):
-    numbers = {symbol: values[symbol.name] for symbol in expression.free_symbols}
-    return np.array(expression.subs(numbers), dtype=float)
-
-
-def verdicts(claims):
-    return {claim.id: claim.verdict for claim in claims}
+from tests.paper.helpers import CONFIG, evaluate, verdicts
 
 
 @pytest.mark.parametrize("variant", optics.VARIANTS)
@@ -49,12 +31,12 @@ def test_rates_and_steady_state_equal_the_derived_ones(variant):
     assert_allclose((nearby - value) / 1e-6, slope, rtol=1e-4)
 
 
-def test_a_wrong_optical_model_fails_figure_1_and_other_rates_are_not_judged(config, monkeypatch):
+def test_a_wrong_optical_model_fails_figure_1_and_other_rates_are_not_judged(monkeypatch):
     derived = rates.derive()
     assert derived["equal"]["doubled_matrix"] == 25, "the repair that erratum S1 offers"
 
     def judge(**change):
-        result = pumping.compute(config["optics"] | change, config["pumping"])
+        result = pumping.compute(CONFIG["optics"] | change, CONFIG["pumping"])
         return verdicts(pumping_claims.claims(result, derived))
 
     assert set(judge().values()) == {"reproduced", "corrected"}
@@ -66,13 +48,13 @@ def test_a_wrong_optical_model_fails_figure_1_and_other_rates_are_not_judged(con
 
 
 @pytest.fixture(scope="module")
-def judge_photons(config):
-    settings = config["optics"], config["window"]
+def judge_photons():
+    settings = CONFIG["optics"], CONFIG["window"]
     windows = window.compute(*settings)
-    laws = fano.compute(*settings, config["fano"] | {"shots": 10_000}, np.random.default_rng(0))
+    laws = fano.compute(*settings, CONFIG["fano"] | {"shots": 10_000}, np.random.default_rng(0))
 
     def failed():
-        claims = photon_claims.claims(config["pumping"]["splittings"], windows, laws)
+        claims = photon_claims.claims(CONFIG["pumping"]["splittings"], windows, laws)
         return {claim.id for claim in claims if claim.verdict in ("failed", "not_checked")}
 
     return failed
