@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 import nvrepro
-from benchmarks.ensemble_fields import true_lines
+from benchmarks.ensemble_fields import simulate, true_lines
 from nvrepro.models.parts.field_solutions import fields_through
 
 FIELD = (-0.9, 5.0, -2.4)
@@ -147,3 +147,12 @@ def test_bad_uses_are_refused():
         nvrepro.fit("ensemble", spectrum(), dwell_s=-1)
     with pytest.raises(nvrepro.InputError, match="cannot follow ensemble"):
         nvrepro.Learner("ensemble", settings=np.linspace(2700, 3000, 99), target="field_magnitude")
+
+
+@pytest.mark.parametrize("index", [57, 62, 135, 150, 157, 178])
+def test_a_weak_field_is_found_among_the_fields_that_nearly_match_its_merged_lines(index):
+    # On these spectra of the benchmark, a short search ends over 14 sd from the truth. They are
+    # fixed cases, so they bypass --reseed.
+    field, counts = simulate(np.random.Generator(np.random.PCG64([30, index])), offset=0)
+    found = nvrepro.fit("ensemble", counts, particles=200).parameters["field_magnitude"]
+    assert abs(found.mean - np.linalg.norm(field)) < 3 * found.sd

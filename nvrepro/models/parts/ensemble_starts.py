@@ -32,7 +32,9 @@ from nvrepro.models.parts.nuclei import SPLITTING
 from nvrepro.physics.resonances import GYROMAGNETIC, ensemble_resonances
 
 _FROM_THE_PRIOR = 30
-_GENERATIONS, _PARENTS, _CHILDREN = 3, 16, 10
+# Merged lines hide both the field and the width, and many rough guesses match such a spectrum about
+# equally. It takes this many generations for the right guess to pull ahead.
+_GENERATIONS, _PARENTS, _CHILDREN = 8, 16, 20
 _STARTS = 8
 # A guess matches a line's shape to about this share of the line's depth. While guesses are scored,
 # that error sets how strongly the eight depths are pulled towards their mean.
