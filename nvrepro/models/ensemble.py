@@ -96,11 +96,10 @@ def _notes(spectrum: EnsembleSpectrum, means: Mapping[str, float]) -> Iterator[s
     yield _ASSUMPTIONS
     yield from peaks_caveats(source, spectrum.shape, means["depth"])
     is_swept = (sweep.grid[0] < places) & (places < sweep.grid[-1])
-    shows = is_swept & (depths(values) / (means["depth"] or 1.0) > _FAINT)
-    seen, dips = (
-        int((shows[:4] | shows[4:]).sum()),
-        spectrum.count_dips(places[is_swept], means["width"]),
-    )
+    sizes = depths(values) / (means["depth"] or 1.0)
+    shows = is_swept & (sizes > _FAINT)
+    seen = int((shows[:4] | shows[4:]).sum())
+    dips = spectrum.count_dips(places[is_swept], sizes[is_swept].clip(0), means["width"])
     # If some lines lie outside the sweep, a dip may hold one orientation or several, so each dip
     # counts as one.
     if (seen := seen if is_swept.all() else min(seen, dips)) < 3:

@@ -14,8 +14,10 @@ FIELD = (-0.9, 5.0, -2.4)
 MULTIPLETS = {"none": [0], "14N": [-2.16, 0, 2.16], "15N": [-1.515, 1.515]}
 
 
-def spectrum(field=FIELD, *, span=None, width=6, depths=1, nucleus="none", points=301, shape=None):
-    rng = np.random.default_rng(0)
+def spectrum(
+    field=FIELD, *, span=None, width=6, depths=1, nucleus="none", points=301, shape=None, seed=0
+):
+    rng = np.random.default_rng(seed)
     places = true_lines(np.array(field, float), 2871) + rng.normal(0, width / 30, (4, 2))
     f = np.linspace(*(span or (places.min() - 40, places.max() + 40)), points)
     z = 2 * (f - places.reshape(8, 1, 1) - np.array(MULTIPLETS[nucleus])[:, None]) / width
@@ -94,6 +96,14 @@ def test_half_a_spectrum_leans_on_the_prior_of_the_splitting():
 def test_what_the_spectrum_cannot_tell_is_a_serious_warning(made, code):
     result = nvrepro.fit("ensemble", spectrum(**made), particles=200)
     assert code in codes(result, serious=True)
+
+
+def test_one_dip_that_is_fitted_as_four_merged_lines_gives_no_field():
+    for seed in range(20):
+        counts = spectrum(span=(2700, 2750), points=61, seed=seed)
+        assert "too_few_lines" in codes(
+            nvrepro.fit("ensemble", counts, particles=200), serious=True
+        )
 
 
 def test_offsets_of_the_lines_widen_the_fields_interval():

@@ -109,12 +109,12 @@ class EnsembleSpectrum:
             parts.append(line_shape(self.shape, z, blend))
         return parts[0] if len(parts) == 1 else np.mean(parts, axis=0)
 
-    def count_dips(self, places: FloatArray, width: float) -> int:
-        """The number of minima that equally deep lines of this `width` make at these `places`."""
+    def count_dips(self, places: FloatArray, sizes: FloatArray, width: float) -> int:
+        """The number of minima that lines of these `sizes` and this `width` make at these `places`."""
         # A multiplet counts as one line that is as wide as all of it.
         width += SPLITTING[self.nucleus] * np.ptp(LINES[self.nucleus])
         x = np.unique(places[:, None] + width * np.linspace(-1, 1, 41))
-        heights = np.sum(1 / (1 + (2 * (x - places[:, None]) / width) ** 2), axis=0)
+        heights = sizes @ (1 / (1 + (2 * (x - places[:, None]) / width) ** 2))
         return int(np.sum((heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:])))
 
     def log_odds(self, v: Values) -> FloatArray:
