@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 import nvrepro
 from benchmarks.ensemble_fields import simulate, true_lines
 from nvrepro.models.parts.field_solutions import fields_through
+from tests.significance import assert_usually
 
 FIELD = (-0.9, 5.0, -2.4)
 MULTIPLETS = {"none": [0], "14N": [-2.16, 0, 2.16], "15N": [-1.515, 1.515]}
@@ -99,11 +100,13 @@ def test_what_the_spectrum_cannot_tell_is_a_serious_warning(made, code):
 
 
 def test_one_dip_that_is_fitted_as_four_merged_lines_gives_no_field():
-    for seed in range(20):
+    def checks(seed):
         counts = spectrum(span=(2700, 2750), points=61, seed=seed)
-        assert "too_few_lines" in codes(
-            nvrepro.fit("ensemble", counts, particles=200), serious=True
-        )
+        result = nvrepro.fit("ensemble", counts, particles=200)
+        return {"warned": "too_few_lines" in codes(result, serious=True)}
+
+    # In about one sweep in a hundred, noise on both wings of the dip passes for two faint lines.
+    assert_usually(checks, sound=0.98, unsound=0.8)
 
 
 def test_offsets_of_the_lines_widen_the_fields_interval():

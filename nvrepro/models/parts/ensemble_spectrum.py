@@ -110,7 +110,7 @@ class EnsembleSpectrum:
         return parts[0] if len(parts) == 1 else np.mean(parts, axis=0)
 
     def count_dips(self, places: FloatArray, sizes: FloatArray, width: float) -> int:
-        """The number of minima that lines of these `sizes` and this `width` make at these `places`."""
+        """The number of minima that lines of these `sizes` and `width` make at these `places`."""
         # A multiplet counts as one line that is as wide as all of it.
         width += SPLITTING[self.nucleus] * np.ptp(LINES[self.nucleus])
         x = np.unique(places[:, None] + width * np.linspace(-1, 1, 41))
